@@ -1,0 +1,1 @@
+"""What every estimator shares: kernels, inputs, the local polynomial engine, searches and results."""
