@@ -1,0 +1,201 @@
+"""The engine's view of a sample: weighted nodes, either the rows themselves or a binned summary of them.
+
+Binning replaces the rows of a cell by d + 1 nodes with the same count, mean and covariance in x, and the same
+least-squares plane and residual sum of squares in y. Like linear binning it takes one pass, but lone rows and ties
+stay exactly where they are, and only occupied cells cost anything, so gaps and far outliers lose no accuracy.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from smoothers.core.compiled import Array, Indices, compiled
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Nodes, sorted on the first axis wherever the engine is to read them.
+
+    Attributes:
+        x: Positions, with shape (d, m).
+        weight: The number of rows that each node stands for.
+        y: Their mean response.
+        scatter: Their sum of squares about that mean.
+    """
+
+    x: Array
+    weight: Array
+    y: Array
+    scatter: Array
+
+    @classmethod
+    def of(cls, x: Array, y: Array) -> "Cloud":
+        """One node per row, in the order given. ``x`` has shape (d, m) or (m,). Bin counts are fitted this way."""
+        x, y = np.ascontiguousarray(np.atleast_2d(x), dtype=float), np.ascontiguousarray(y, dtype=float)
+        return cls(x, np.ones(len(y)), y, np.zeros(len(y)))
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @property
+    def points(self) -> Array:
+        """The positions, with shape (m, d)."""
+        return self.x.T
+
+    def take(self, index: Indices) -> "Cloud":
+        """These nodes, in this order."""
+        return Cloud(self.x.take(index, axis=1), self.weight[index], self.y[index], self.scatter[index])
+
+    def squared_error(self, fitted: Array) -> Array:
+        """Each node's sum of squared residuals about ``fitted``."""
+        return self.weight * (self.y - fitted) ** 2 + self.scatter
+
+    def merged(self) -> "Cloud":
+        """Sorted, with one node per distinct position. Nothing is approximated."""
+        cloud = self.take(np.argsort(self.x[0]) if len(self.x) == 1 else np.lexsort(self.x[::-1]))
+        moved = (cloud.x[:, 1:] != cloud.x[:, :-1]).any(axis=0)
+        if moved.all():
+            return cloud
+        first = np.flatnonzero(np.r_[True, moved])
+        weight = np.add.reduceat(cloud.weight, first)
+        y = np.add.reduceat(cloud.weight * cloud.y, first) / weight
+        scatter = np.add.reduceat(cloud.squared_error(y[np.r_[0, np.cumsum(moved)]]), first)
+        return Cloud(cloud.x.take(first, axis=1), weight, y, scatter)
+
+    def binned(self, origin: Array, step: Array) -> "Cloud":
+        """Sorted, and summarised over the cells of a grid that starts at ``origin``, below every node."""
+        cell, rows, first = _assign_cells(self.x, origin, 1 / step)
+        summarise = _summarise_line if len(self.x) == 1 else _summarise_space
+        nodes = summarise(self.x, self.weight, self.y, self.scatter, cell, rows, first)
+        nodes = nodes.take(np.argsort(nodes[0]), axis=1)
+        return Cloud(nodes[:-3], nodes[-3], nodes[-2], nodes[-1])
+
+
+@compiled
+def _assign_cells(x: Array, origin: Array, density: Array) -> tuple[Indices, Indices, Indices]:
+    """Number the occupied cells by hashing. Returns each row's cell, and each cell's row count and first row."""
+    d, n = x.shape
+    cell, rows, first = np.empty(n, np.int64), np.zeros(n, np.int64), np.empty(n, np.int64)
+    keys = np.empty(n, np.uint64)
+    bits, cells = 12, 0
+    table = np.full(1 << bits, -1, np.int64)
+    for i in range(n):
+        key = np.uint64(0)
+        for j in range(d):
+            key ^= key >> np.uint64(29)
+            key = (key + np.uint64(np.int64((x[j, i] - origin[j]) * density[j]) + 1)) * np.uint64(0x9E3779B97F4A7C15)
+        slot = np.int64(key >> np.uint64(64 - bits))
+        while table[slot] >= 0 and keys[table[slot]] != key:
+            slot = (slot + 1) & ((1 << bits) - 1)
+        found = table[slot]
+        if found < 0:
+            found = table[slot] = cells
+            keys[cells], first[cells] = key, i
+            cells += 1
+            if 3 * cells > 1 << bits:
+                bits += 2
+                table = np.full(1 << bits, -1, np.int64)
+                for c in range(cells):
+                    slot = np.int64(keys[c] >> np.uint64(64 - bits))
+                    while table[slot] >= 0:
+                        slot = (slot + 1) & ((1 << bits) - 1)
+                    table[slot] = c
+        cell[i] = found
+        rows[found] += 1
+    return cell, rows[:cells], first[:cells]
+
+
+@compiled
+def _summarise_line(
+    x: Array, weight: Array, y: Array, scatter: Array, cell: Indices, rows: Indices, first: Indices
+) -> Array:
+    """Two nodes a cell, by Gauss's rule, which also keeps the third moment. Rows: x, weight, y, scatter."""
+    sums = np.zeros((len(rows), 9))
+    for c in range(len(rows)):  # Sums run about the cell's first row, which keeps their digits.
+        sums[c, 7], sums[c, 8] = x[0, first[c]], y[first[c]]
+    for i in range(len(y)):
+        c = np.uint64(cell[i])
+        w, u, v = weight[i], x[0, i] - sums[c, 7], y[i] - sums[c, 8]
+        sums[c, 0] += w
+        sums[c, 1] += w * u
+        sums[c, 2] += w * u * u
+        sums[c, 3] += w * u * u * u
+        sums[c, 4] += w * v
+        sums[c, 5] += w * u * v
+        sums[c, 6] += w * v * v + scatter[i]
+    nodes, m = np.empty((4, 2 * len(rows))), 0
+    for c in range(len(rows)):
+        total = sums[c, 0]
+        u, v = sums[c, 1] / total, sums[c, 4] / total
+        variance, left = sums[c, 2] / total - u * u, sums[c, 6] - total * v * v
+        if variance <= 1e-100:
+            nodes[0, m], nodes[1, m], nodes[2, m], nodes[3, m] = sums[c, 7], total, sums[c, 8] + v, max(left, 0.0)
+            m += 1
+            continue
+        slope = (sums[c, 5] / total - u * v) / variance
+        left = max(left - total * slope * slope * variance, 0.0)
+        shift = (sums[c, 3] / total - 3 * u * variance - u * u * u) / (2 * variance)
+        half = math.sqrt(shift * shift + variance)
+        for side in (-1.0, 1.0):
+            offset, share = shift + side * half, (half - side * shift) / (2 * half)
+            nodes[0, m], nodes[1, m] = sums[c, 7] + u + offset, total * share
+            nodes[2, m], nodes[3, m] = sums[c, 8] + v + slope * offset, left * share
+            m += 1
+    return nodes[:, :m]
+
+
+@compiled
+def _summarise_space(
+    x: Array, weight: Array, y: Array, scatter: Array, cell: Indices, rows: Indices, first: Indices
+) -> Array:
+    """The corners of a simplex for each cell with more than d + 1 rows. Rows: x…, weight, y, scatter."""
+    d, n = x.shape
+    slots, crowded = np.empty(len(rows), np.int64), 0
+    for c in range(len(rows)):
+        slots[c] = crowded if rows[c] > d + 1 else -1
+        crowded += rows[c] > d + 1
+    anchor = np.empty((crowded, d + 2))
+    for c in range(len(rows)):
+        if slots[c] >= 0:
+            for j in range(d):
+                anchor[slots[c], j + 1] = x[j, first[c]]
+            anchor[slots[c], d + 1] = y[first[c]]
+    sums, row = np.zeros((crowded, d + 2, d + 2)), np.ones(d + 2)  # Cross-products of (1, x…, y).
+    nodes, m = np.empty((d + 3, min(n, (d + 1) * len(rows)))), 0
+    for i in range(n):
+        c = slots[cell[i]]
+        if c < 0:
+            for j in range(d):
+                nodes[j, m] = x[j, i]
+            nodes[d, m], nodes[d + 1, m], nodes[d + 2, m] = weight[i], y[i], scatter[i]
+            m += 1
+            continue
+        for j in range(d):
+            row[j + 1] = x[j, i] - anchor[c, j + 1]
+        row[d + 1] = y[i] - anchor[c, d + 1]
+        for a in range(d + 2):
+            for b in range(a + 1):
+                sums[c, a, b] += weight[i] * row[a] * row[b]
+        sums[c, d + 1, d + 1] += scatter[i]
+    for c in range(crowded):
+        total = sums[c, 0, 0]
+        for a in range(d + 2):  # Cholesky in place: column 0 becomes the means, the rest a root of the covariance.
+            size = sums[c, a, a] / total
+            for b in range(a + 1):
+                value = sums[c, a, b] / total
+                for k in range(b):
+                    value -= sums[c, a, k] * sums[c, b, k]
+                if a == b:
+                    sums[c, a, a] = math.sqrt(value) if value > 1e-12 * size else 0.0
+                else:
+                    sums[c, a, b] = value / sums[c, b, b] if sums[c, b, b] > 0 else 0.0
+        for corner in range(d + 1):
+            for a in range(1, d + 2):
+                value = anchor[c, a] + sums[c, a, 0]
+                for b in range(max(corner, 1), min(a, d) + 1):  # Helmert's contrasts place the corners.
+                    value += sums[c, a, b] * (-b if corner == b else 1) * math.sqrt((d + 1) / (b * (b + 1)))
+                nodes[a - 1 if a <= d else d + 1, m] = value
+            nodes[d, m], nodes[d + 2, m] = total / (d + 1), total * sums[c, d + 1, d + 1] ** 2 / (d + 1)
+            m += 1
+    return nodes[:, :m]

@@ -1,0 +1,64 @@
+"""How numerical loops are compiled, and how large jobs share the cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Enough freedom to vectorise sums, while NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_WORK_WORTH_A_THREAD = 2e6
+
+
+def compiled(function: Function) -> Function:
+    """Compile a serial loop that releases the GIL, cached on disk wherever that is possible.
+
+    numba's own thread pool aborts the process when two threads enter it, so nothing uses ``parallel=True``. Its cache
+    misses edits to a callee in another file: after such an edit, delete ``__pycache__``.
+    """
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # No cache folder is writable.
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into each of its compiled callers."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+@inlined
+def decay(t: float) -> float:
+    """exp(−t) for 0 ≤ t ≤ 50 to twelve digits. Unlike ``math.exp`` it vectorises."""
+    z = t * (-1 / 256)
+    tail = 1 / 120 + z * (1 / 720 + z * (1 / 5040 + z * (1 / 40320 + z * (1 / 362880))))
+    value = 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * tail))))
+    for _ in range(8):
+        value *= value
+    return value
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_slices(task: Callable[[int, int], None], count: int, work: float) -> None:
+    """Call ``task(start, stop)`` over ``range(count)``, on several threads if ``work`` (in kernel values) pays."""
+    pieces = min(cores(), count, int(work / _WORK_WORTH_A_THREAD))
+    if pieces < 2:
+        task(0, count)
+        return
+    cuts = [count * piece // pieces for piece in range(pieces + 1)]
+    with ThreadPoolExecutor(pieces - 1) as pool:
+        others = pool.map(task, cuts[1:-1], cuts[2:])
+        task(cuts[0], cuts[1])
+        list(others)

@@ -1,0 +1,81 @@
+"""What selectors and estimators hand back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+from smoothers.core.inputs import as_points
+from smoothers.core.text import Summarised, plain
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of "How it was chosen": a sentence, and a LaTeX formula with this data's numbers in it.
+
+    The formula never holds users' text.
+    """
+
+    text: str
+    formula: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bandwidth(Summarised):
+    """A bandwidth, and how it was reached.
+
+    Attributes:
+        h: In the data's units: a float for one column, else an array. Of a local bandwidth, its median at the data.
+        method: The name of the selector that ran, or ``"manual"``.
+        steps: Its pilots and functionals, by name.
+        explanation: The same steps in words and formulas.
+        notes: Guards that acted, as plain sentences.
+        diagnostics: Curves and pilot fits behind the choice, for plots. Their form is private.
+    """
+
+    h: Any
+    method: str
+    steps: Mapping[str, Any] = field(default_factory=dict)
+    explanation: Sequence[Step] = ()
+    notes: Sequence[str] = ()
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)
+    names: Sequence[str] = ()
+    local: Callable[[Array], Array] | None = None  # From (k, d) points to (k, d) bandwidths, in the data's units.
+    floor: Callable[[Array, Array], Array] | None = None  # Widens such bandwidths at such points.
+
+    def at(self, points: Any) -> Array:
+        """The bandwidth in use at each point, widening included, with shape (k, d)."""
+        where = as_points(points, self.names or [f"x{j + 1}" for j in range(np.size(self.h))])
+        h = np.full(where.shape, self.h, dtype=float) if self.local is None else self.local(where)
+        return h if self.floor is None else self.floor(where, h)
+
+    def describe(self) -> str:
+        """Such as '1.63 (dpi)'."""
+        values = ", ".join(plain(value, 4) for value in np.atleast_1d(self.h))
+        return f"{values} ({self.method}{'; varies from place to place' if self.local else ''})"
+
+    def _summary(self) -> tuple[str, dict[str, str], Sequence[str]]:
+        numbers = {name: plain(value, 4) for name, value in self.steps.items() if isinstance(value, int | float)}
+        return f"Bandwidth {self.describe()}", numbers, self.notes
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A confidence band: ``centre`` ± ``critical`` × ``stderr`` at each point."""
+
+    lower: Array
+    upper: Array
+    centre: Array
+    stderr: Array
+    critical: float
+
+
+def normal_critical_value(level: float) -> float:
+    """The z for which ±z holds ``level`` of the standard normal."""
+    if not isinstance(level, float | np.floating) or not 0 < level < 1:
+        raise DataError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    return -NormalDist().inv_cdf((1 - float(level)) / 2)

@@ -1,0 +1,132 @@
+"""What a selector is, how it describes its options, and the register that pages, the lab and the CLI read."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, ClassVar, Literal, TypeVar
+
+import numpy as np
+
+from smoothers.core.errors import DataError
+from smoothers.core.inputs import as_bandwidths
+from smoothers.core.results import Bandwidth, Step
+
+Family = Literal["regression", "density", "average"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """A selector's option, described well enough to check a value and to build its control.
+
+    Attributes:
+        kind: bool, int, float or str; or tuple, for one whole number per predictor.
+        limits: The values that are allowed, ends included.
+        shown: The range that a slider offers, if narrower than ``limits``.
+        automatic: None is allowed, and leaves the choice to the selector.
+    """
+
+    label: str
+    help: str
+    kind: type
+    symbol: str = ""
+    choices: tuple[Any, ...] = ()
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    shown: tuple[float, float] | None = None
+    automatic: bool = False
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value as its plain Python type, or a DataError."""
+        if value is None and self.automatic:
+            return None
+        if self.choices:
+            if value not in self.choices:
+                raise DataError(f"{name} must be one of {', '.join(map(repr, self.choices))}, not {value!r}.")
+            return self.choices[self.choices.index(value)]
+        if self.kind is bool:
+            if not isinstance(value, bool | np.bool_):
+                raise DataError(f"{name} must be True or False, not {value!r}.")
+            return bool(value)
+        if self.kind is tuple:
+            return tuple(self._number(name, item, int) for item in (value if np.ndim(value) else [value]))
+        return self._number(name, value, self.kind)
+
+    def _number(self, name: str, value: Any, kind: type) -> Any:
+        low, high = self.limits
+        typed = isinstance(value, Integral if kind is int else Real) and not isinstance(value, bool)
+        if not (typed and math.isfinite(value) and low <= value <= high):
+            allowed = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+            raise DataError(f"{name} must be a {'whole ' if kind is int else ''}number {allowed}, not {value!r}.")
+        return kind(value)
+
+
+def option(default: Any, label: str, help: str, *, kind: type | None = None, **details: Any) -> Any:
+    """A dataclass field that carries an `Option`. A default of None needs ``kind``."""
+    described = Option(label, help, kind or type(default), automatic=default is None, **details)
+    return dataclasses.field(default=default, metadata={"option": described})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selector:
+    """A rule for choosing a bandwidth. Subclasses are frozen dataclasses whose fields come from `option`."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    family: ClassVar[Family]
+    dimensions: ClassVar[range] = range(1, 5)  # How many smoothed columns it serves.
+    is_local: ClassVar[bool] = False  # Whether its bandwidth changes from place to place.
+
+    def __post_init__(self) -> None:
+        for name, described in self.options().items():
+            object.__setattr__(self, name, described.checked(name, getattr(self, name)))
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        """The options, by field name."""
+        return {f.name: f.metadata["option"] for f in dataclasses.fields(cls) if "option" in f.metadata}
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        return {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if getattr(self, f.name) != f.default}
+
+    def select(self, problem: Any) -> Bandwidth:
+        """The bandwidth for a problem of this selector's family."""
+        raise NotImplementedError
+
+
+_REGISTER: dict[tuple[Family, str], type[Selector]] = {}
+SelectorClass = TypeVar("SelectorClass", bound=type[Selector])
+
+
+def register(selector: SelectorClass) -> SelectorClass:
+    """Make a selector known by its name, everywhere."""
+    _REGISTER[selector.family, selector.name] = selector
+    return selector
+
+
+def registered(family: Family, d: int | None = None) -> dict[str, type[Selector]]:
+    """The selectors of a family (those for ``d`` columns, if given) by name, with ``auto`` first."""
+    found = [s for s in _REGISTER.values() if s.family == family and (d is None or d in s.dimensions)]
+    return {selector.name: selector for selector in sorted(found, key=lambda s: s.name != "auto")}
+
+
+def choose_bandwidth(bandwidth: Any, family: Family, problem: Any, d: int) -> Bandwidth:
+    """Resolve a user's ``bandwidth`` argument: numbers, a name, a selector, or an earlier result."""
+    if isinstance(bandwidth, Bandwidth):
+        as_bandwidths(bandwidth.h, d)
+        return bandwidth
+    if isinstance(bandwidth, type) and issubclass(bandwidth, Selector):
+        bandwidth = bandwidth()
+    if not isinstance(bandwidth, str | Selector):
+        h = as_bandwidths(bandwidth, d)
+        return Bandwidth(float(h[0]) if d == 1 else h, "manual", explanation=[Step("The bandwidth was set by hand.")])
+    alternatives = f"Choose one of {', '.join(registered(family, d))}, or give a number."
+    if isinstance(bandwidth, str):
+        if (family, bandwidth) not in _REGISTER:
+            raise DataError(f"There is no {family} selector {bandwidth!r}. {alternatives}")
+        bandwidth = _REGISTER[family, bandwidth]()
+    if bandwidth.family != family:
+        raise DataError(f"'{bandwidth.name}' is a {bandwidth.family} selector, not a {family} one. {alternatives}")
+    if d not in bandwidth.dimensions:
+        raise DataError(f"'{bandwidth.name}' does not work with {d} predictors. {alternatives}")
+    return bandwidth.select(problem)
