@@ -42,6 +42,10 @@ class _Trail:
             self._seen[log_h] = float(self._function(math.exp(log_h)))
         return self._seen[log_h]
 
+    def switch(self, function: Callable[[float], float], forget: float) -> None:
+        self._function = function
+        del self._seen[forget]
+
     def ended(self, log_h: float, edge: str = "") -> Search:
         tried = sorted(self._seen)
         return Search(math.exp(log_h), edge, np.exp(tried), np.array([self._seen[t] for t in tried]))
@@ -63,9 +67,18 @@ def largest_root(
 
 
 def minimise(
-    criterion: Callable[[float], float], lower: float, upper: float, *, points: int = 20, tolerance: float = 1e-3
+    criterion: Callable[[float], float],
+    lower: float,
+    upper: float,
+    *,
+    points: int = 20,
+    tolerance: float = 1e-3,
+    closer: Callable[[float], Callable[[float], float]] | None = None,
 ) -> Search:
-    """The h with the lowest ``criterion``. Of values equal to rounding, the largest h wins."""
+    """The h with the lowest ``criterion``. Of values equal to rounding, the largest h wins.
+
+    ``closer``, given the least h that the refinement may try, returns a more exact criterion to refine with.
+    """
     trail = _Trail(criterion)
     grid = np.linspace(math.log(lower), math.log(upper), points).tolist()
     values = np.nan_to_num([trail(t) for t in grid], nan=np.inf, posinf=np.inf)
@@ -73,5 +86,7 @@ def minimise(
     if best in (0, points - 1):
         return trail.ended(grid[best], "upper" if best else "lower")
     bracket = (grid[best - 1], grid[best + 1])
+    if closer is not None:
+        trail.switch(closer(math.exp(bracket[0])), forget=grid[best])
     refined = minimize_scalar(trail, bounds=bracket, method="bounded", options={"xatol": tolerance})
-    return trail.ended(float(refined.x) if refined.fun < values[best] else grid[best])
+    return trail.ended(float(refined.x) if refined.fun < trail(grid[best]) else grid[best])

@@ -24,6 +24,8 @@ class Option:
         limits: The values that are allowed, ends included.
         shown: The range that a slider offers, if narrower than ``limits``.
         automatic: None is allowed, and leaves the choice to the selector.
+        advanced: Few people need it, so its control is tucked away.
+        dimensions: The numbers of smoothed columns for which it has any effect.
     """
 
     label: str
@@ -34,6 +36,8 @@ class Option:
     limits: tuple[float, float] = (-math.inf, math.inf)
     shown: tuple[float, float] | None = None
     automatic: bool = False
+    advanced: bool = False
+    dimensions: range = range(1, 5)
 
     def checked(self, name: str, value: Any) -> Any:
         """The value as its plain Python type, or a DataError."""

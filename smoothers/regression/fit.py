@@ -1,0 +1,232 @@
+"""Local polynomial regression: the public call and its result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from smoothers.core.basis import Exponents, along, full_basis
+from smoothers.core.cloud import Cloud
+from smoothers.core.compiled import Array
+from smoothers.core.engine import LocalFit
+from smoothers.core.errors import DataError
+from smoothers.core.inputs import as_points
+from smoothers.core.kernels import get_kernel
+from smoothers.core.results import Band, Bandwidth, normal_critical_value
+from smoothers.core.selectors import Selector, choose_bandwidth
+from smoothers.core.text import Summarised
+from smoothers.regression.bands import MOST_POINTS, allow_for_estimated_noise, simultaneous_critical_value
+from smoothers.regression.checks import check_fit
+from smoothers.regression.noise import NoiseField
+from smoothers.regression.problem import Problem
+from smoothers.regression.sample import Sample
+
+Derivative = int | Sequence[int]
+_GRID_POINTS = {1: 401, 2: 50, 3: 14, 4: 7}
+_MOST_PAIRS = 4e7
+
+
+def fit_regression(
+    x: Any, y: Any, bandwidth: Any = "auto", *, kernel: str = "gaussian", degree: int = 1, widen: bool = True
+) -> "RegressionFit":
+    """Smooth y on one to four predictors by local polynomials.
+
+    Args:
+        x: Shape (n,) or (n, d): a list, an array or a pandas object. Dates count in days.
+        y: Shape (n,). Rows with a missing value are dropped, and counted in the notes.
+        bandwidth: A number in the data's units, one per predictor, a selector, or a selector's name.
+        kernel: "gaussian" (h is its sd), "epanechnikov" or "biweight" (h is the half-width).
+        degree: 0 to 3.
+        widen: Widen the bandwidth in gaps and tails, where too few rows are in reach.
+
+    Raises:
+        DataError: The message names the column, the cause and the remedy.
+
+    >>> x = np.linspace(0, 1, 101)
+    >>> fit_regression(x, 2 * x + 1, bandwidth=0.1).predict([0.25, 0.5]).round(6)
+    array([1.5, 2. ])
+    """
+    return RegressionFit(_problem(Sample.of(x, y), kernel, degree, widen), bandwidth)
+
+
+def _problem(sample: Sample, kernel: str, degree: int, widen: bool) -> Problem:
+    if isinstance(degree, bool) or degree not in (0, 1, 2, 3):
+        raise DataError(f"The degree must be 0, 1, 2 or 3, not {degree!r}.")
+    return Problem(sample, get_kernel(kernel), int(degree), bool(widen))
+
+
+class RegressionFit(Summarised):
+    """A fitted curve or surface. Points are (k,) for one predictor and (k, d) for more, in the data's units.
+
+    Attributes:
+        bandwidth: The `Bandwidth`.
+        n: The number of rows used.
+        names: The predictors' names; ``response`` is y's.
+    """
+
+    def __init__(self, problem: Problem, bandwidth: Any) -> None:
+        sample = self._sample = problem.sample
+        self._problem = problem
+        if isinstance(bandwidth, str | Selector) and sample.y_scale.lower == sample.y_scale.upper:
+            raise DataError(
+                f"Column '{sample.response.name}' is constant: every value is {sample.y_scale.lower:g}. "
+                "Choose a column that varies."
+            )
+        chosen = choose_bandwidth(bandwidth, "regression", problem, sample.d)
+        floor = _Floor(problem) if problem.widen else None
+        self.bandwidth: Bandwidth = replace(chosen, names=sample.names, floor=floor)
+        self.n, self.names, self.response = sample.n, sample.names, sample.response.name
+        self.kernel, self.degree = problem.kernel.name, problem.degree
+        self._h = np.clip(np.atleast_1d(chosen.h) / sample.sd, 1e-14, 1e14)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Plain sentences: rows dropped, guards that acted, and assumptions that look doubtful."""
+        return [*self._sample.notes, *self.bandwidth.notes, *check_fit(self._problem, self._smooth, self._h)]
+
+    def refit(
+        self, bandwidth: Any, *, kernel: str | None = None, degree: int | None = None, widen: bool | None = None
+    ) -> "RegressionFit":
+        """The same rows with another bandwidth, kernel or degree. It reuses their binning, so it is quick."""
+        degree, widen = self.degree if degree is None else degree, self._problem.widen if widen is None else widen
+        return RegressionFit(_problem(self._sample, kernel or self.kernel, degree, widen), bandwidth)
+
+    def predict(self, points: Any, derivative: Derivative = 0) -> Array:
+        """The fit, or a derivative up to its degree, with shape (k,).
+
+        With several predictors, ``derivative`` gives an order for each, such as (1, 0). A single order r gives every
+        pure r-th derivative, with shape (k, d): the gradient, for r = 1.
+        """
+        where, d = self._inward(points), self._sample.d
+        if d > 1 and np.ndim(derivative) == 0 and derivative:
+            each = [self._exponents(along(d, axis, derivative)) for axis in range(d)]  # type: ignore[arg-type]
+            fit = self._smooth(where)
+            return np.column_stack([self._outward(fit.derivative(exponents), exponents) for exponents in each])
+        exponents = self._exponents(derivative)
+        return self._outward(self._smooth(where).derivative(exponents), exponents)
+
+    def stderr(
+        self, points: Any, derivative: Derivative = 0, *, noise: Callable[[Array], Array] | None = None
+    ) -> Array:
+        """The standard error of `predict`, from the fit's own weights, with shape (k,).
+
+        ``noise`` maps points (m, d) to the variance of y there. By default it is a smooth of the squared residuals.
+        """
+        exponents = self._exponents(derivative)
+        if noise is None:
+            variance = self._with_variance(self._inward(points), self.degree, exponents)[1]
+        else:
+            given = noise(self._sample.outward(self._cloud.points)) / self._sample.y_scale.sd**2
+            variance = self._smooth(
+                self._inward(points), derivative=exponents, noise=self._cloud.weight * given
+            ).variance
+        return np.sqrt(variance) * self._unit(exponents)
+
+    def band(self, points: Any, level: float = 0.95, simultaneous: bool = False, *, derivative: Derivative = 0) -> Band:
+        """A confidence band for the true function, or for one of its derivatives.
+
+        It is centred on a fit of higher degree at the same bandwidth, which removes the leading bias, and its variance
+        allows for unequal noise. A simultaneous band holds at all the points at once.
+        """
+        critical = normal_critical_value(level)
+        where, exponents = self._inward(points), self._exponents(derivative)
+        degree = self.degree + 2 - (self.degree - sum(exponents)) % 2
+        fit, variance = self._with_variance(where, degree, exponents)
+        if simultaneous and len(where):
+            some = self._smooth(where[:: -(-len(where) // MOST_POINTS)], degree, derivative=exponents)
+            noise = self._cloud.weight if self._node_noise is None else self._node_noise
+            critical = max(critical, simultaneous_critical_value(some, self._cloud, noise, level))
+        critical = allow_for_estimated_noise(critical, self._noise.freedom)
+        centre, stderr = self._outward(fit.estimate, exponents), np.sqrt(variance) * self._unit(exponents)
+        return Band(centre - critical * stderr, centre + critical * stderr, centre, stderr, critical)
+
+    def grid(self, points: int | None = None) -> Array:
+        """Evenly spaced points over the data's range: (k,) for one predictor, else a lattice of shape (k, d)."""
+        axes = [np.linspace(s.lower, s.upper, points or _GRID_POINTS[self._sample.d]) for s in self._sample.scales]
+        return axes[0] if len(axes) == 1 else np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, len(axes))
+
+    def to_frame(self, points: Any = None, level: float = 0.95) -> pd.DataFrame:
+        """The predictors, then ``fit``, ``lower`` and ``upper``, at ``points`` or on `grid`."""
+        where = as_points(self.grid() if points is None else points, self.names)
+        band = self.band(where, level)
+        results = {"fit": self.predict(where), "lower": band.lower, "upper": band.upper}
+        frame: dict[str, np.ndarray] = {}
+        for column, values in zip(self._sample.columns, where.T, strict=True):
+            name = column.name
+            while name in frame or name in results:
+                name += "_"
+            frame[name] = column.restore(values)
+        return pd.DataFrame(frame | results)
+
+    def _summary(self) -> tuple[str, dict[str, str], Sequence[str]]:
+        shape = ("constant", "linear", "quadratic", "cubic")[self.degree]
+        rows = {"rows": f"{self.n:,}", "kernel": self.kernel, "bandwidth": self.bandwidth.describe()}
+        return f"Local {shape} fit of {self.response} on {', '.join(self.names)}", rows, self.notes
+
+    @cached_property
+    def _cloud(self) -> Cloud:
+        return self._problem.cloud(self._h if self.bandwidth.local is None else self._h * 0.75)
+
+    @cached_property
+    def _noise(self) -> NoiseField:
+        return NoiseField(self._problem, self._cloud, self._h)
+
+    @cached_property
+    def _node_noise(self) -> Array | None:
+        """Each node's summed variance; None where that would cost too much, and σ² at the point stands in."""
+        if self._sample.d > 1 and len(self._cloud) * len(self._noise) > _MOST_PAIRS:
+            return None
+        return self._cloud.weight * self._noise(self._cloud.points)
+
+    def _with_variance(self, points: Array, degree: int, derivative: Exponents) -> tuple[LocalFit, Array]:
+        noise = self._node_noise
+        fit = self._smooth(points, degree, derivative=derivative, noise=self._cloud.weight if noise is None else noise)
+        return fit, fit.variance * (self._noise(points) if noise is None else 1)
+
+    def _smooth(self, points: Array, degree: int | None = None, **options: Any) -> LocalFit:
+        sample, local = self._sample, self.bandwidth.local
+        h = self._h if local is None else np.clip(local(sample.outward(points)) / sample.sd, 1e-14, 1e14)
+        basis = full_basis(sample.d, self.degree if degree is None else degree)
+        return self._problem.smooth(self._cloud, points, h, basis, **options)
+
+    def _inward(self, points: Any) -> Array:
+        where = self._sample.inward(as_points(points, self.names))
+        if where.size and np.abs(where).max() > 1e12:
+            raise DataError("Some of the points lie absurdly far from the data. Check their units.")
+        return where
+
+    def _exponents(self, derivative: Derivative) -> Exponents:
+        d = self._sample.d
+        orders = tuple(np.atleast_1d(derivative).tolist())
+        exponents = (0,) * d if orders == (0,) else orders
+        if len(exponents) != d or not all(isinstance(order, int) and order >= 0 for order in exponents):
+            raise DataError(f"The derivative must be a whole number per predictor, such as {along(d, 0, 1)}.")
+        if sum(exponents) > self.degree:
+            raise DataError(
+                f"A derivative of order {sum(exponents)} needs a fit of at least that degree. Raise degree."
+            )
+        return exponents
+
+    def _unit(self, exponents: Exponents) -> float:
+        unit = self._sample.y_scale.sd
+        for scale, exponent in zip(self._sample.scales, exponents, strict=True):
+            for _ in range(exponent):
+                unit /= scale.sd
+        return unit
+
+    def _outward(self, values: Array, exponents: Exponents) -> Array:
+        return values * self._unit(exponents) + (0 if any(exponents) else self._sample.y_scale.centre)
+
+
+class _Floor:
+    """Widening, in the data's units."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def __call__(self, points: Array, h: Array) -> Array:
+        sample = self._problem.sample
+        return np.maximum(h, self._problem.floor(sample.inward(points), h=h / sample.sd) * sample.sd)

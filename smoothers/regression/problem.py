@@ -1,0 +1,65 @@
+"""What a regression selector is given: the sample, and the estimator that the bandwidth is for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from smoothers.core.basis import Basis, full_basis
+from smoothers.core.cloud import Cloud
+from smoothers.core.compiled import Array
+from smoothers.core.engine import LocalFit, local_fit
+from smoothers.core.kernels import GAUSSIAN, Kernel
+from smoothers.regression.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Points and bandwidths here are all in the sample's standard units."""
+
+    sample: Sample
+    kernel: Kernel = GAUSSIAN
+    degree: int = 1
+    widen: bool = True
+
+    @property
+    def basis(self) -> Basis:
+        return full_basis(self.sample.d, self.degree)
+
+    def cloud(self, h: Array | float, *, cells: float | None = None, pilot: bool = False) -> Cloud:
+        """The nodes to smooth at bandwidth ``h`` or wider. A compact kernel has corners, and gets finer cells."""
+        return self.sample.cloud(h / (self.kernel.width * (2 if self.kernel.power else 1)), cells=cells, pilot=pilot)
+
+    def floor(self, points: Array, *, basis: Basis | None = None, spare: int = 0, h: Array | float = 0.0) -> Array:
+        """The least bandwidth that widening allows at each point, with shape (k, 1); zero if widening is off.
+
+        It is half the distance to the third nearest distinct design point (the fifth, with several predictors), and
+        more for a basis with more terms. ``spare`` asks for that many further points. A floor below ``h`` is inexact.
+        """
+        if not self.widen:
+            return np.zeros((len(points), 1))
+        terms = len(basis or self.basis)
+        neighbours = (max(3, terms + 1) if self.sample.d == 1 else max(5, terms)) + spare
+        least = h if isinstance(h, float) else np.min(h, axis=-1)
+        half = self.kernel.width / 2
+        return half * self.sample.spacing.distance(points, neighbours, least / half)[:, None]
+
+    def smooth(
+        self, cloud: Cloud, points: Array, h: Array | float, basis: Basis | None = None, **options: Any
+    ) -> LocalFit:
+        """`local_fit` with this kernel, widened if widening is on."""
+        if self.widen:
+            h = np.maximum(h, self.floor(points, basis=basis, spare=options.get("leave_out") is not None, h=h))
+        return local_fit(cloud, points, h, self.kernel, basis or self.basis, **options)
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """With one predictor: the narrowest and the widest bandwidth worth having."""
+        cloud, n = self.sample.detail, self.sample.n
+        gaps = np.diff(cloud.x[0])
+        quartiles = cloud.x[0, np.searchsorted(np.cumsum(cloud.weight), (n / 4, 3 * n / 4))]
+        typical_gap = float(np.partition(gaps, len(gaps) // 2)[len(gaps) // 2])
+        span = float(self.sample.span[0])
+        narrowest = max(typical_gap / 2, float(quartiles[1] - quartiles[0]) * max(1 / n, 5e-4), span * 1e-12)
+        return min(narrowest, span / 20) * self.kernel.width, span * self.kernel.width
