@@ -1,0 +1,36 @@
+"""Densities that are right at the boundary, their bandwidth selectors, and what a page draws about them."""
+
+from smoothers.density.auto import Auto
+from smoothers.density.cheng import Cheng
+from smoothers.density.classical import LeastSquaresCV, SheatherJones, Silverman
+from smoothers.density.diagnostics import (
+    bandwidth_equation,
+    bandwidth_table,
+    boundary_grid,
+    boundary_zones,
+    cross_validation_curve,
+    histogram,
+    pilot_curvature,
+    rug,
+)
+from smoothers.density.estimate import ESTIMATORS
+from smoothers.density.fit import DensityFit, fit_density
+
+__all__ = [
+    "ESTIMATORS",
+    "Auto",
+    "Cheng",
+    "DensityFit",
+    "LeastSquaresCV",
+    "SheatherJones",
+    "Silverman",
+    "bandwidth_equation",
+    "bandwidth_table",
+    "boundary_grid",
+    "boundary_zones",
+    "cross_validation_curve",
+    "fit_density",
+    "histogram",
+    "pilot_curvature",
+    "rug",
+]

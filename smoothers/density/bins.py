@@ -1,0 +1,215 @@
+"""Equal bins over the support, and local polynomial fits to their heights.
+
+Bins are laid afresh for each bandwidth, so they are always fine enough for it. Long runs of empty bins are cut short,
+which changes no fit and makes a far outlier cheap. Away from the bounds a fit is a plain convolution; near them it is
+left to the engine.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from smoothers.core.basis import full_basis
+from smoothers.core.cloud import Cloud
+from smoothers.core.compiled import Array, compiled
+from smoothers.core.engine import QUICK_REACH, LocalFit, local_fit
+from smoothers.core.errors import DataError
+from smoothers.core.kernels import Kernel
+from smoothers.density.nodes import Nodes
+from smoothers.density.sample import Sample
+
+NO_BOUNDS = (-math.inf, math.inf)
+_LEAST_BINS = 64  # Between two bounds.
+_USUAL_BINS = 1 << 19  # Beyond this many, bins are made coarser, down to `_COARSEST` to a bandwidth.
+_COARSEST = 4
+_MOST_BINS = 1 << 25
+
+
+def reach(kernel: Kernel) -> float:
+    """How many bandwidths away a row still counts."""
+    return 1.0 if kernel.power else QUICK_REACH
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """Heights, count/(n × step), of bins that start at the bounds. Bin i has its centre at the place i.
+
+    Attributes:
+        bounded: Whether the first and the last bin end at a bound. Other ends are padded with empty bins.
+        anchors: Points in standard units, between which places are linear; ``places`` holds theirs.
+    """
+
+    heights: Array
+    step: float
+    bounded: tuple[bool, bool]
+    anchors: Array
+    places: Array
+
+    def __len__(self) -> int:
+        return len(self.heights)
+
+    def place(self, z: Array) -> Array:
+        """Where points lie among the bins. Points beyond an end are put at that end."""
+        return np.interp(z, self.anchors, self.places)
+
+    def point(self, places: Array) -> Array:
+        """The inverse of `place`."""
+        return np.interp(places, self.places, self.anchors)
+
+    def near_bounds(self, distance: float) -> np.ndarray:
+        """The bins that start less than ``distance`` from a bound, in order."""
+        size = min(math.ceil(distance / self.step), len(self))
+        below = size * self.bounded[0]
+        return np.concatenate([np.arange(below), np.arange(max(len(self) - size * self.bounded[1], below), len(self))])
+
+    def convolved(self, taps: Array) -> Array:
+        """The heights under an odd number of symmetric ``taps``, as if every bin beyond the ends were empty."""
+        return _convolve(self.heights, taps)
+
+    def fit_at(
+        self, places: np.ndarray, h: float, kernel: Kernel, degree: int, derivative: int = 0, noise: Array | None = None
+    ) -> LocalFit:
+        """The engine's fit at ``places``, with derivatives per bin and not per standard unit."""
+        cloud = Cloud.of(np.arange(len(self), dtype=float), self.heights)
+        # Past this the weights are equal to four digits, and a wider window would only cost the engine its precision.
+        width = min(h / self.step, 100 * len(self))
+        basis = full_basis(1, degree)
+        return local_fit(
+            cloud, places[:, None], width, kernel, basis, derivative=(derivative,), noise=noise, reach=QUICK_REACH
+        )
+
+    def fitted(self, h: float, kernel: Kernel, degree: int, derivative: int = 0) -> Array:
+        """An even derivative of the local polynomial fit at every bin, with all bins weighted equally."""
+        near = self.near_bounds(reach(kernel) * h) if any(self.bounded) else np.empty(0, np.int64)
+        if len(near) < len(self):
+            values = self.convolved(equivalent_taps(kernel, round(h / self.step, 10), degree, derivative))
+        else:
+            values = np.empty(len(self))
+        if len(near):
+            values[near] = self.fit_at(near, h, kernel, degree, derivative).estimate
+        return values / self.step**derivative
+
+
+@lru_cache(maxsize=64)
+def equivalent_taps(kernel: Kernel, width: float, degree: int = 0, derivative: int = 0) -> Array:
+    """The weights of an even derivative from a fit with a bandwidth of ``width`` bins, away from any bound."""
+    half = int(reach(kernel) * width)
+    u = np.arange(-half, half + 1) / width
+    powers = np.vander(u * u, degree // 2 + 1, increasing=True)  # By symmetry the odd powers drop out.
+    weighted = powers.T * kernel(u)
+    return (
+        np.linalg.solve(weighted @ powers, weighted)[derivative // 2] * math.factorial(derivative) / width**derivative
+    )
+
+
+def bin_body(
+    sample: Sample,
+    h: float,
+    kernel: Kernel,
+    *,
+    fineness: int,
+    bounded: bool = True,
+    spread: bool = True,
+    keep: float = 0,
+) -> Bins:
+    """Bins for the sample's body; see `lay_bins`. With ``spread``, a rounded value fills the interval it stands for."""
+    nodes = sample.resolved(h / kernel.width / 4)
+    support = sample.support if bounded else NO_BOUNDS
+    if spread and sample.rounding.step:
+        parts = math.ceil(min(sample.rounding.step / h * kernel.width * fineness, _USUAL_BINS / len(nodes)) - 1e-6)
+        nodes = _spread(nodes, sample.rounding.step, max(parts, 2), *support)
+    return lay_bins(nodes, support, h, kernel, fineness=fineness, keep=keep)
+
+
+def _spread(nodes: Nodes, step: float, parts: int, lower: float, upper: float) -> Nodes:
+    """Each node in equal parts over its rounding interval, or over as much of that as is inside the bounds."""
+    start, stop = np.maximum(nodes.x - step / 2, lower), np.minimum(nodes.x + step / 2, upper)
+    x = (start[:, None] + (stop - start)[:, None] * ((np.arange(parts) + 0.5) / parts)).ravel()
+    order = np.argsort(x, kind="stable")
+    x = x[order]
+    return Nodes(x, np.repeat(nodes.rows / parts, parts)[order], x, x)
+
+
+def lay_bins(
+    nodes: Nodes, support: tuple[float, float], h: float, kernel: Kernel, *, fineness: int, keep: float = 0
+) -> Bins:
+    """Bin nodes linearly, for fits at the bandwidth ``h``.
+
+    Args:
+        fineness: The number of bins to a Gaussian bandwidth.
+        keep: No bin within this distance of a bound is cut out, for fits there with a wider bandwidth.
+    """
+    lower, upper = support
+    bounded = (math.isfinite(lower), math.isfinite(upper))
+    step = h / math.ceil(fineness * kernel.width)
+    for last_try in (False, True):
+        if all(bounded):
+            step = (upper - lower) / max(math.ceil(min((upper - lower) / step, 1e300) - 1e-6), _LEAST_BINS)
+        margin = math.ceil(min(reach(kernel) * h, upper - lower) / step - 1e-6) + 2
+        kept = math.ceil(min(keep, upper - lower) / step - 1e-6) if any(bounded) else 0
+        places, anchors, marks = _lay_out(nodes.x, lower, upper, step, margin, kept)
+        size = round(marks[-1] + 0.5)
+        if size <= _USUAL_BINS or last_try:
+            break
+        step *= min(2 ** math.ceil(math.log2(size / _USUAL_BINS)), fineness / _COARSEST)
+    if size > _MOST_BINS:
+        raise DataError("The bandwidth is far smaller than the gaps between the values. Choose a larger one.")
+    return Bins(_deposit(places, nodes.rows, size, step), step, bounded, anchors, marks)
+
+
+@compiled
+def _lay_out(x: Array, lower: float, upper: float, step: float, margin: int, kept: int) -> tuple[Array, Array, Array]:
+    """Each node's place, then the anchors and their places. ``margin`` empty bins stay on each side of a cut."""
+    places, anchors = np.empty(len(x)), np.empty((2, 2 * len(x) + 4))
+    start, stop = lower > -np.inf, upper < np.inf
+    pad = float(margin + kept)
+    if stop and not start:  # The bins must end at the bound.
+        pad += 1 - ((upper - x[0]) / step) % 1
+    previous = lower if start else x[0]
+    place = -0.5 if start else pad - 0.5
+    anchors[0, 0], anchors[1, 0], used = lower if start else x[0] - pad * step, -0.5, 1
+    for i in range(len(x) + stop):
+        here = x[i] if i < len(x) else upper
+        gap = (here - previous) / step
+        if gap > 2 * margin + 2:
+            left = margin + (kept if previous - lower < kept * step else 0)
+            right = margin + (kept if upper - here < kept * step else 0)
+            if gap > left + right + 2:
+                gap = left + right + 1 + gap % 1
+                anchors[0, used], anchors[1, used] = previous + left * step, place + left
+                anchors[0, used + 1], anchors[1, used + 1] = here - right * step, place + gap - right
+                used += 2
+        place, previous = place + gap, here
+        if i < len(x):
+            places[i] = place
+    end = np.floor(place + 1) - 0.5 if stop else np.floor(place + 0.25) + margin + kept + 1.5
+    anchors[0, used], anchors[1, used] = upper if stop else previous + (end - place) * step, end
+    return places, anchors[0, : used + 1].copy(), anchors[1, : used + 1].copy()
+
+
+@compiled
+def _deposit(places: Array, rows: Array, size: int, step: float) -> Array:
+    """Share each node between the two nearest bin centres, to a total area of 1."""
+    heights = np.zeros(size)
+    for i in range(len(places)):
+        place = min(max(places[i], 0.0), size - 1.0)
+        left = min(int(place), size - 2)
+        heights[left] += rows[i] * (left + 1 - place)
+        heights[left + 1] += rows[i] * (place - left)
+    heights *= 1 / (rows.sum() * step)
+    return heights
+
+
+@compiled
+def _convolve(heights: Array, taps: Array) -> Array:
+    half = len(taps) // 2
+    out = np.zeros(len(heights) + 2 * half)
+    for i in range(len(heights)):
+        height = heights[i]
+        if height:
+            window = out[i : i + len(taps)]
+            for k in range(len(taps)):
+                window[k] += height * taps[k]
+    return out[half : half + len(heights)]

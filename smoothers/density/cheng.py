@@ -1,0 +1,209 @@
+"""Cheng's solve-the-equation bandwidth for the local linear density estimator."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+from smoothers.core.kernels import Kernel, bandwidth_constant, pilot_constant
+from smoothers.core.results import Bandwidth, Step
+from smoothers.core.selectors import Selector, option, register
+from smoothers.core.text import tex
+from smoothers.density.bins import Bins, bin_body, reach
+from smoothers.density.problem import Problem
+
+_FINENESS = 10
+# Functionals of the standard normal density.
+_THETA22, _THETA24, _THETA26 = (value / math.sqrt(math.pi) for value in (3 / 8, -15 / 16, 105 / 32))
+
+
+@register
+@dataclass(frozen=True, kw_only=True)
+class Cheng(Selector):
+    """A plug-in bandwidth that stays right when the density does not vanish at a bound.
+
+    M.-Y. Cheng (1997), "A bandwidth selector for local linear density estimators", Annals of Statistics 25, 1001–1013.
+
+    Args:
+        stage: 1 (the default) ties the pilot bandwidth a to h through a normal reference; 2 estimates that link.
+        tau: The boundary zone reaches ``tau`` × a from each bound. The default is 1, and 0 adjusts nothing.
+        delta: The zone is fitted with the bandwidth ``delta`` × a (above 1; the default is 3), or left out (0).
+
+    Example:
+        >>> import numpy as np, smoothers as sm
+        >>> x = np.random.default_rng(0).exponential(size=500)
+        >>> sm.fit_density(x, sm.Cheng(tau=0)).bandwidth.h < sm.fit_density(x, sm.Cheng()).bandwidth.h
+        True
+    """
+
+    name = "cheng"
+    label = "Cheng's plug-in"
+    family = "density"
+    dimensions = range(1, 2)
+
+    stage: int = option(
+        1,
+        "Stage",
+        "Stage 1 scales the pilot bandwidth as if the data were normal. Stage 2 estimates that scale from the data, "
+        "which suits large samples but varies more.",
+        choices=(1, 2),
+    )
+    tau: float = option(
+        1.0,
+        "Boundary zone",
+        "How far the zone reaches from each bound, in pilot bandwidths. Curvature is hard to estimate there. "
+        "0 adjusts nothing.",
+        symbol="τ",
+        limits=(0, 100),
+        shown=(0, 3),
+    )
+    delta: float = option(
+        3.0,
+        "Widening in the zone",
+        "How many times wider the pilot bandwidth is in the boundary zone: a factor above 1, or 0 to leave the zone "
+        "out.",
+        symbol="δ",
+        limits=(0, 100),
+        shown=(1.1, 6),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if 0 < self.delta <= 1:
+            raise DataError(f"delta must be above 1, or 0 to leave the boundary zone out, not {self.delta:g}.")
+
+    def select(self, problem: Problem) -> Bandwidth:
+        """Solve h = [R(K)/(n μ₂² θ̂22(a(h)))]^(1/5), with a(h) = C D h^(5/7)."""
+        kernel, unit = problem.kernel, problem.sample.unit
+        c = (pilot_constant(kernel) / bandwidth_constant(kernel)) ** (1 / 7)
+        d, steps, first = self._normal_link(problem) if self.stage == 1 else self._estimated_link(problem)
+
+        @cache
+        def theta22(h: float) -> float:
+            return self.functional(problem, c * d * h ** (5 / 7), 2)
+
+        def rule(h: float) -> float:
+            return float(bandwidth_constant(kernel) / (problem.n * max(theta22(h), 1e-200))) ** 0.2
+
+        root = problem.solve(rule)
+        h, a = root.h, c * d * root.h ** (5 / 7)
+        zone = self.tau * a if problem.sample.bounds != (None, None) else 0.0
+        steps |= {"lambda": unit, "C": c, "D": d * unit ** (2 / 7), "a": a * unit, "zone": zone * unit}
+        steps["theta22"] = problem.sample.in_units(theta22(h), -5)
+        notes = problem.edge_notes(root, "The solution for h")
+        if root.edge == "upper":
+            notes.append(
+                "The density is close to a straight line."
+                if theta22(h)
+                else "The boundary zone leaves out all the data. Lower τ, or widen the zone's bandwidth with δ."
+            )
+        explanation = [*first, *self._explain(problem, steps, h, rule(h), bool(root.edge))]
+        return problem.result(h, self.name, steps, explanation, notes, selector=self, rule=rule, edge=root.edge)
+
+    def _normal_link(self, problem: Problem) -> tuple[float, dict[str, float], list[Step]]:
+        """Stage 1: D⁷ = −θ22/θ24 of a normal density, which is 0.4 λ²."""
+        d, unit = (-_THETA22 / _THETA24) ** (1 / 7), problem.sample.unit
+        source = "from the quartiles, since the tails are heavy" if problem.sample.robust else "the standard deviation"
+        step = Step(
+            f"Take the scale λ ({source}), and from it the factor D that a normal density would have.",
+            rf"D = (0.4\,\lambda^2)^{{1/7}} = (0.4 \cdot ({tex(unit)})^2)^{{1/7}} = {tex(d * unit ** (2 / 7))}",
+        )
+        return d, {}, [step]
+
+    def _estimated_link(self, problem: Problem) -> tuple[float, dict[str, float], list[Step]]:
+        """Stage 2: D⁷ = χ θ̂22(κ₁)/θ̂24(κ₂)."""
+        sample = problem.sample
+        kappa1, kappa2 = reference_pilots(problem.kernel, problem.n)
+        theta22, theta24 = self.functional(problem, kappa1, 2), self.functional(problem, kappa2, 4)
+        if not (theta22 > 1e-20 and abs(theta24) > 1e-20):
+            raise DataError(
+                f"Stage 2 finds no curvature in '{sample.column.name}' outside the boundary zone. "
+                "Use stage 1, a smaller τ or a δ above 1."
+            )
+        chi = -1.0 if theta24 < 0 else 2.5
+        d = (chi * theta22 / theta24) ** (1 / 7)
+        steps = {"kappa1": kappa1 * sample.unit, "kappa2": kappa2 * sample.unit, "chi": chi}
+        steps |= {"theta22_pilot": sample.in_units(theta22, -5), "theta24": sample.in_units(theta24, -7)}
+        explanation = [
+            Step(
+                "Take the scale λ, and from it the two pilot bandwidths that would suit a normal density.",
+                rf"\lambda = {problem.tex(1)},\quad \kappa_1 = {problem.tex(kappa1)},\quad "
+                rf"\kappa_2 = {problem.tex(kappa2)}",
+            ),
+            Step(
+                "Estimate two functionals by local cubic and quintic fits, and from them the factor D.",
+                r"D = \left(\chi\,\frac{\hat\theta_{22}(\kappa_1)}{\hat\theta_{24}(\kappa_2)}\right)^{1/7} = "
+                rf"\left({chi:g} \cdot \frac{{{problem.tex(theta22, -5)}}}{{{problem.tex(theta24, -7)}}}\right)^{{1/7}}"
+                rf" = {tex(d * sample.unit ** (2 / 7))}",
+            ),
+        ]
+        return d, steps, explanation
+
+    def pilot_bins(self, problem: Problem, a: float) -> Bins:
+        """Bins for fits at the pilot bandwidth ``a`` and in its boundary zone."""
+        keep = (self.tau + reach(problem.kernel) * max(self.delta, 1)) * a
+        return bin_body(problem.sample, a, problem.kernel, fineness=_FINENESS, keep=keep)
+
+    def functional(self, problem: Problem, a: float, order: int) -> float:
+        """θ̂_{2,order}(a): the sum over bins of two derivatives of a local fit of degree ``order`` + 1."""
+        bins, kernel, degree = self.pilot_bins(problem, a), problem.kernel, order + 1
+        second = bins.fitted(a, kernel, degree, 2)
+        products = second * (second if order == 2 else bins.fitted(a, kernel, degree, order))
+        if self.tau and any(bins.bounded):
+            zone = bins.near_bounds(self.tau * a)
+            share = _share_in_zone(bins, zone, self.tau * a)
+            products[zone] *= 1 - share
+            if self.delta:
+                wide = bins.fit_at(zone, self.delta * a, kernel, degree, 2)
+                products[zone] += share * wide.estimate * wide.derivative((order,)) / bins.step ** (2 + order)
+        return float(products.sum()) * bins.step
+
+    def _explain(self, problem: Problem, steps: dict[str, float], h: float, rule: float, edge: bool) -> list[Step]:
+        kernel, a, zone = problem.kernel, tex(steps["a"]), tex(steps["zone"])
+        explanation = [
+            Step(
+                "Tie the pilot bandwidth a to h. The numbers from here on are those at the chosen h.",
+                rf"a = C\,D\,h^{{5/7}} = {tex(steps['C'])} \cdot {tex(steps['D'])} \cdot "
+                rf"({problem.tex(h)})^{{5/7}} = {a}",
+            )
+        ]
+        if steps["zone"]:
+            action = "use the wider bandwidth δa" if self.delta else "leave the bins out"
+            wider = rf",\quad \delta a = {self.delta:g} \cdot {a} = {tex(self.delta * steps['a'])}"
+            formula = rf"\tau a = {self.tau:g} \cdot {a} = {zone}" + (wider if self.delta else "")
+            explanation.append(Step(f"Within τa of a bound, where curvature is hard to estimate, {action}.", formula))
+        return [
+            *explanation,
+            Step(
+                "Estimate the roughness of the density from a local cubic fit to the bins.",
+                rf"\hat\theta_{{22}}(a) = b \sum_i \hat f''_a(x_i)^2 = {tex(steps['theta22'])}",
+            ),
+            Step(
+                "No h in the range searched gives itself back, so take the end of that range."
+                if edge
+                else "Find the h that the formula for the best bandwidth gives back.",
+                ("" if edge else "h = ") + r"\left[\frac{R(K)}{n\,\mu_2^2\,\hat\theta_{22}(a)}\right]^{1/5} = "
+                rf"\left[\frac{{{tex(kernel.roughness())}}}{{{problem.n} \cdot {tex(kernel.moment(2) ** 2)} \cdot "
+                rf"{tex(steps['theta22'])}}}\right]^{{1/5}} = {problem.tex(rule if rule < 1e30 else math.inf)}"
+                + (rf",\quad h = {problem.tex(h)}" if edge else ""),
+            ),
+        ]
+
+
+def _share_in_zone(bins: Bins, index: np.ndarray, zone: float) -> Array:
+    """How much of each bin lies within ``zone`` of a bound. Counting parts of bins keeps θ̂ continuous in a and τ."""
+    width = zone / bins.step
+    below, above = np.minimum(width - index, 1), np.minimum(width - (len(bins) - 1 - index), 1)
+    return np.minimum(np.maximum(below, 0) * bins.bounded[0] + np.maximum(above, 0) * bins.bounded[1], 1)
+
+
+def reference_pilots(kernel: Kernel, n: int) -> tuple[float, float]:
+    """κ₁ and κ₂ for λ = 1: each cancels the two leading biases of its θ̂ when the density is normal."""
+    u, weights = kernel.quadrature()
+    overlap = float(weights @ (kernel.equivalent(u, 2, 5) * kernel.equivalent(u, 4, 5)))
+    kappa1 = (pilot_constant(kernel) / (n * -_THETA24)) ** (1 / 7)
+    kappa2 = (-720 * overlap / (n * kernel.moment(6, 4, 5) * _THETA26)) ** (1 / 9)
+    return kappa1, kappa2

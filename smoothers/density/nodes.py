@@ -1,0 +1,129 @@
+"""A sample as sorted, weighted nodes, found without sorting all of its rows.
+
+Rows are tallied into equal cells, and a cell that is too full or too wide is tallied again. Ties and lone rows keep
+their exact values, so far outliers, heavy tails and spikes cost no accuracy.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smoothers.core.compiled import Array, Indices, compiled
+
+_CELLS = 4096  # Also the most rows that are simply sorted.
+_FULLEST = 1 / 128  # The largest share of the rows in a node, unless they are tied.
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Groups of neighbouring rows, in order: each one's mean, number of rows, and least and greatest value."""
+
+    x: Array
+    rows: Array
+    first: Array
+    last: Array
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def take(self, index: np.ndarray) -> "Nodes":
+        """These nodes, by position or by mask."""
+        return Nodes(self.x[index], self.rows[index], self.first[index], self.last[index])
+
+    def scaled(self, origin: float, unit: float) -> "Nodes":
+        """The same nodes, measured from ``origin`` in this ``unit``."""
+        return Nodes((self.x - origin) / unit, self.rows, (self.first - origin) / unit, (self.last - origin) / unit)
+
+    @cached_property
+    def n(self) -> int:
+        """The number of rows."""
+        return int(self.rows.sum())
+
+    @cached_property
+    def widest(self) -> float:
+        """The greatest distance between two rows of one node."""
+        return float((self.last - self.first).max())
+
+    @cached_property
+    def _ranks(self) -> tuple[Array, Array]:
+        ranks, values = np.empty((2, 2 * len(self)))
+        ranks[1::2] = np.cumsum(self.rows) - 1
+        ranks[::2] = ranks[1::2] - self.rows + 1
+        values[::2], values[1::2] = self.first, self.last
+        return ranks, values
+
+    def quantiles(self, shares: ArrayLike) -> Array:
+        """Interpolated between ranks, as numpy and R do by default."""
+        return np.interp(np.multiply(shares, self.n - 1), *self._ranks)
+
+    def sd(self) -> float:
+        """The standard deviation, with divisor n − 1, at any magnitude."""
+        span = float(self.x[-1] - self.x[0])
+        z = (self.x - self.x[0]) / span
+        z -= self.rows @ z / self.n
+        return span * math.sqrt(self.rows @ (z * z) / (self.n - 1))
+
+
+def summarise(values: Array, lower: float, upper: float, width: float = math.inf) -> Nodes:
+    """Nodes no wider than ``width`` for finite ``values`` whose range is ``lower`` to ``upper``."""
+    pieces, loose = [], []
+    pending = [(values, lower, upper)]
+    while pending:
+        rows, low, high = pending.pop()
+        if len(rows) <= _CELLS or high - low < 1e-300:
+            loose.append(rows)
+            continue
+        table = _tally(rows, low, high, _CELLS)
+        _, counts, first, last = table.T
+        split = (last > first) & ((counts > _FULLEST * len(values)) | (last - first > width))
+        pieces.append(table[(counts > 0) & ~split])
+        if split.any():
+            sizes = (counts * split).astype(np.int64)
+            ends = np.cumsum(sizes)
+            gathered = _gather(rows, low, high, np.where(split, ends - sizes, -1), ends[-1])
+            loose.append(gathered[np.repeat(sizes <= _CELLS, sizes)])
+            pending += [
+                (gathered[ends[c] - sizes[c] : ends[c]], first[c], last[c]) for c in np.flatnonzero(sizes > _CELLS)
+            ]
+    if loose:
+        distinct, ties = np.unique(np.concatenate(loose), return_counts=True)
+        pieces.append(np.column_stack([distinct, ties, distinct, distinct]))
+    table = np.concatenate(pieces)
+    if len(pieces) > 1:
+        table = table[np.argsort(table[:, 2], kind="stable")]
+    return Nodes(*np.ascontiguousarray(table.T))
+
+
+@compiled
+def _tally(values: Array, low: float, high: float, cells: int) -> Array:
+    """Each cell's mean, count, least value and greatest value."""
+    table = np.zeros((cells, 4))
+    table[:, 2], table[:, 3] = high, low
+    density = (cells - 0.5) / (high - low)
+    for value in values:
+        position = (value - low) * density
+        c = np.uint32(position)
+        table[c, 0] += position
+        table[c, 1] += 1
+        table[c, 2] = min(table[c, 2], value)
+        table[c, 3] = max(table[c, 3], value)
+    for k in range(cells):
+        if table[k, 1]:
+            table[k, 0] = min(max(low + table[k, 0] / table[k, 1] / density, table[k, 2]), table[k, 3])
+    return table
+
+
+@compiled
+def _gather(values: Array, low: float, high: float, starts: Indices, size: int) -> Array:
+    """The rows of the cells that have a start, cell by cell. The cells are those of `_tally`."""
+    gathered = np.empty(size)
+    density = (len(starts) - 0.5) / (high - low)
+    for value in values:
+        c = np.uint32((value - low) * density)
+        if 0 <= starts[c] < size:
+            gathered[starts[c]] = value
+            starts[c] += 1
+    return gathered

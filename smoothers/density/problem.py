@@ -1,0 +1,70 @@
+"""What a density selector is given, and the steps that all of them share."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from smoothers.core.kernels import Kernel
+from smoothers.core.results import Bandwidth, Step
+from smoothers.core.search import Search, largest_root
+from smoothers.core.text import plain, tex
+from smoothers.density.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A prepared sample and a kernel. Selectors work in the sample's standard units, in which λ = 1."""
+
+    sample: Sample
+    kernel: Kernel
+
+    @property
+    def n(self) -> int:
+        """The number of rows that decide the bandwidth."""
+        return self.sample.body.n
+
+    @property
+    def floor(self) -> float:
+        """The least bandwidth at which tied values do not show as the teeth of a comb."""
+        return self.sample.rounding.gap / 2 * self.kernel.width
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The range of bandwidths to search."""
+        upper = max(2 * self.kernel.width, 2 * self.floor)
+        return max(self.floor, upper * 2**-16), upper
+
+    def solve(self, rule: Callable[[float], float]) -> Search:
+        """The largest h at which ``rule(h)`` falls below h."""
+        lower, upper = self.limits
+        points = math.ceil(math.log2(upper / lower) - 1e-6) + 1
+        return largest_root(lambda h: math.log(rule(h) / h), lower, upper, points=points, tolerance=1e-5)
+
+    def tex(self, value: float, power: int = 1) -> str:
+        """A quantity whose dimension is length to this ``power``, in the data's units, for a formula."""
+        return tex(self.sample.in_units(value, power))
+
+    def edge_notes(self, search: Search, what: str) -> list[str]:
+        """A sentence for a search that ended on an edge."""
+        return self.floor_notes() if search.edge == "lower" and self.limits[0] == self.floor else search.notes(what)
+
+    def floor_notes(self) -> list[str]:
+        """The sentence for a bandwidth that was held at the `floor`."""
+        return [
+            f"The values are rounded or tied, about {plain(self.sample.rounding.gap * self.sample.unit)} apart. "
+            f"The bandwidth was held at {plain(self.floor * self.sample.unit)}, since a smaller one would draw a comb."
+        ]
+
+    def result(
+        self,
+        h: float,
+        method: str,
+        steps: Mapping[str, Any],
+        explanation: Sequence[Step],
+        notes: Sequence[str],
+        **diagnostics: Any,
+    ) -> Bandwidth:
+        """A selector's answer, with ``h`` turned into the data's units."""
+        names = [self.sample.column.name]
+        return Bandwidth(float(h * self.sample.unit), method, steps, explanation, notes, diagnostics, names)
