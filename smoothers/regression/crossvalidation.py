@@ -1,11 +1,9 @@
 """Leave-one-out cross-validation, for any number of predictors and any degree."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array
@@ -14,10 +12,9 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.search import Search, minimise
 from smoothers.core.selectors import Selector, option, register
 from smoothers.core.text import tex
+from smoothers.regression.multivariate.crossvalidation import cross_validate
 from smoothers.regression.problem import Problem
 
-SEARCH_ROWS = 1000  # With several predictors, the search starts on this many rows.
-POLISH_NODES = 6000  # It ends on all the rows, if they bin to this many nodes.
 _ROUNDING = 1e-18  # Added to the criterion, so that exact fits tie and the widest bandwidth wins.
 
 
@@ -78,61 +75,13 @@ class CrossValidation(Selector):
 
     def select(self, problem: Problem) -> Bandwidth:
         sample = problem.sample
-        h: Array | float
-        if sample.d == 1:
-            search = search_line(problem)
-            h, notes = search.h * sample.scales[0].sd, search.notes("The cross-validation minimum")
-            best, diagnostics = float(np.interp(search.h, search.grid, search.values)), {"search": search}
-        else:
-            standard, best, notes = self._search_space(problem)
-            h, diagnostics = standard * sample.sd, {}
-        error = sample.in_units(best, y=2)
-        found = ",\\ ".join(tex(value) for value in np.atleast_1d(h))
+        if sample.d > 1:
+            return cross_validate(problem, scalar=self.scalar)
+        search = search_line(problem)
+        h, notes = search.h * sample.scales[0].sd, search.notes("The cross-validation minimum")
+        error, found = sample.in_units(float(np.interp(search.h, search.grid, search.values)), y=2), tex(h)
         step = Step(
             "Predict each row from all the others, and take the bandwidth with the smallest mean squared error.",
             rf"\mathrm{{CV}}(h)=\frac1n\sum_i\big(Y_i-\hat m_{{-i}}(X_i)\big)^2={tex(error)}\ \text{{ at }}\ h={found}",
         )
-        return Bandwidth(h, self.name, {"cv": error}, [step], notes, diagnostics)
-
-    def _search_space(self, problem: Problem) -> tuple[Array, float, list[str]]:
-        sample, notes = problem.sample, []
-        widest = sample.span * problem.kernel.width
-        part = replace(problem, sample=sample.take(sample.spread(SEARCH_ROWS)))
-        criterion = score(part, part.sample.exact)
-        # Below the floor that widening sets for most rows, the criterion no longer responds to h.
-        floor = float(np.quantile(part.floor(part.sample.exact.points), 0.25))
-        narrowest = min(max(floor, 0.2 * part.sample.n ** (-1 / sample.d) * problem.kernel.width), widest.min() / 2)
-        start = minimise(lambda h: criterion(np.minimum(h, widest)), narrowest, widest.max(), points=12, tolerance=0.02)
-        h, best = self._descend(criterion, np.minimum(start.h, widest), narrowest, widest)
-        if sample.n > SEARCH_ROWS:
-            rate = (SEARCH_ROWS / sample.n) ** (1 / (sample.d + 2 * (problem.degree | 1) + 2))
-            h, narrowest = np.where(h < 0.99 * widest, h * rate, h), narrowest * rate
-            cloud = problem.cloud(h, cells=0.75)
-            if len(cloud) <= POLISH_NODES:
-                h, best = self._descend(score(problem, cloud), h, h / 2, widest, steps=5)
-            else:
-                notes.append(f"Cross-validation ran on {SEARCH_ROWS:,} spread rows, and was rescaled to all of them.")
-        for name, value, limit in zip(sample.names, h, widest, strict=True):
-            if value >= 0.99 * limit:
-                notes.append(f"The fit is flat or linear along '{name}', so its bandwidth is capped at its range.")
-            elif value <= 1.01 * narrowest:
-                notes.append(f"The cross-validation minimum for '{name}' lies at the smallest bandwidth searched.")
-        return h, best, notes
-
-    def _descend(
-        self, criterion: Callable[[Array], float], start: Array, lower: Array | float, upper: Array, steps: int = 30
-    ) -> tuple[Array, float]:
-        """The nearest minimum in log h, and its value."""
-        size = 1 if self.scalar else len(start)
-        ends = np.log([np.broadcast_to(lower, len(start)), upper]).T
-        bounds = [(ends[:, 0].min(), ends[:, 1].max())] if self.scalar else ends
-
-        def at(logs: Array) -> Array:
-            return np.minimum(np.exp(logs), upper)
-
-        first = np.log(start.max(keepdims=True) if size == 1 else start)
-        options = {"maxiter": steps, "maxfun": 4 * steps * (size + 1), "eps": 1e-5, "ftol": 1e-6, "gtol": 1e-3}
-        result = minimize(
-            lambda logs: 30 * math.log(criterion(at(logs))), first, method="L-BFGS-B", bounds=bounds, options=options
-        )
-        return at(result.x), math.exp(result.fun / 30)
+        return Bandwidth(h, self.name, {"cv": error}, [step], notes, {"search": search})
