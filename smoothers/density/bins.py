@@ -25,6 +25,8 @@ _LEAST_BINS = 64  # Between two bounds.
 _USUAL_BINS = 1 << 19  # Beyond this many, bins are made coarser, down to `_COARSEST` to a bandwidth.
 _COARSEST = 4
 _MOST_BINS = 1 << 25
+_SHORT = 4096  # Up to this many bins are handed to the engine whole.
+_LARGEST_OPERATOR = 1 << 17
 
 
 def reach(kernel: Kernel) -> float:
@@ -60,36 +62,60 @@ class Bins:
 
     def near_bounds(self, distance: float) -> np.ndarray:
         """The bins that start less than ``distance`` from a bound, in order."""
-        size = min(math.ceil(distance / self.step), len(self))
-        below = size * self.bounded[0]
-        return np.concatenate([np.arange(below), np.arange(max(len(self) - size * self.bounded[1], below), len(self))])
+        total = len(self.heights)
+        size = min(math.ceil(distance / self.step - 1e-9), total)
+        below, above = np.arange(size * self.bounded[0]), total - size * self.bounded[1]
+        return np.concatenate([below, np.arange(max(above, len(below)), total)]) if above < total else below
 
     def convolved(self, taps: Array) -> Array:
         """The heights under an odd number of symmetric ``taps``, as if every bin beyond the ends were empty."""
         return _convolve(self.heights, taps)
 
     def fit_at(
-        self, places: np.ndarray, h: float, kernel: Kernel, degree: int, derivative: int = 0, noise: Array | None = None
+        self, places: np.ndarray, h: float, kernel: Kernel, degree: int, derivative: int = 0, *, noise: float = 0
     ) -> LocalFit:
-        """The engine's fit at ``places``, with derivatives per bin and not per standard unit."""
-        cloud = Cloud.of(np.arange(len(self), dtype=float), self.heights)
+        """The engine's fit at ``places``, with derivatives per bin. A bin's variance is ``noise`` times its height."""
         # Past this the weights are equal to four digits, and a wider window would only cost the engine its precision.
         width = min(h / self.step, 100 * len(self))
-        basis = full_basis(1, degree)
+        start, stop = 0, len(self)
+        if stop > _SHORT and len(places):
+            start = max(int(places.min() - reach(kernel) * width) - 1, start)
+            stop = min(int(places.max() + reach(kernel) * width) + 2, stop)
+        cloud = Cloud.of(np.arange(start, stop, dtype=float), self.heights[start:stop])
+        variances = noise * cloud.y if noise else None
+        basis, target = full_basis(1, degree), (derivative,)
         return local_fit(
-            cloud, places[:, None], width, kernel, basis, derivative=(derivative,), noise=noise, reach=QUICK_REACH
+            cloud, places[:, None], width, kernel, basis, derivative=target, noise=variances, reach=QUICK_REACH
         )
 
+    def fitted_near(self, near: np.ndarray, h: float, kernel: Kernel, degree: int, derivative: int) -> Array:
+        """An even derivative, per bin, of the fit at the bins that `near_bounds` gave."""
+        width, rows = round(h / self.step, 10), len(near)
+        columns = rows + int(reach(kernel) * width)
+        if all(self.bounded) or columns > len(self.heights) or rows * columns > _LARGEST_OPERATOR:
+            return self.fit_at(near, h, kernel, degree, derivative).estimate
+        # With one bound the bandwidth is always the same number of bins, so the same weights serve every h.
+        weights = _boundary_weights(kernel, width, degree, derivative, rows, columns)
+        return weights @ self.heights[:columns] if self.bounded[0] else (weights @ self.heights[::-1][:columns])[::-1]
+
     def fitted(self, h: float, kernel: Kernel, degree: int, derivative: int = 0) -> Array:
-        """An even derivative of the local polynomial fit at every bin, with all bins weighted equally."""
-        near = self.near_bounds(reach(kernel) * h) if any(self.bounded) else np.empty(0, np.int64)
-        if len(near) < len(self):
-            values = self.convolved(equivalent_taps(kernel, round(h / self.step, 10), degree, derivative))
-        else:
-            values = np.empty(len(self))
+        """An even derivative, per bin, of the local polynomial fit at every bin, with all bins weighted equally."""
+        near = self.near_bounds(reach(kernel) * h)
+        if len(near) == len(self.heights):
+            return self.fitted_near(near, h, kernel, degree, derivative)
+        values = self.convolved(equivalent_taps(kernel, round(h / self.step, 10), degree, derivative))
         if len(near):
-            values[near] = self.fit_at(near, h, kernel, degree, derivative).estimate
-        return values / self.step**derivative
+            values[near] = self.fitted_near(near, h, kernel, degree, derivative)
+        return values
+
+
+@lru_cache(maxsize=32)
+def _boundary_weights(kernel: Kernel, width: float, degree: int, derivative: int, rows: int, columns: int) -> Array:
+    """The weight of each of the first ``columns`` bins from a bound in the fit at each of the first ``rows``."""
+    cloud = Cloud.of(np.arange(columns, dtype=float), np.zeros(columns))
+    basis, points = full_basis(1, degree), cloud.points[:rows]
+    fit = local_fit(cloud, points, width, kernel, basis, derivative=(derivative,), reach=QUICK_REACH)
+    return fit.row_weights(cloud.x) * (np.abs(cloud.x - points) <= reach(kernel) * width)
 
 
 @lru_cache(maxsize=64)

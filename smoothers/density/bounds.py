@@ -58,14 +58,15 @@ def natural_bounds(nodes: Nodes, scale: float) -> Bounds:
     reach = scale * nodes.n**-0.2  # About one bandwidth.
     least, greatest = float(nodes.first[0]), float(nodes.last[-1])
 
-    def piled(limit: float, gap: float) -> bool:
+    def piled(limit: float, gap: float, density: float = _PILED) -> bool:
         if not 0 <= gap <= reach / 2:
             return False
         near = float(nodes.rows @ (np.abs(nodes.x - limit) <= reach))
         # Zero is a limit of most measurements. The others need data right up to them, as chance could put an end near.
         touches = limit == 0 or gap * near <= 5 * reach
-        return touches and near >= max(2, _PILED * nodes.n * reach / scale)
+        return touches and near >= max(2, density * nodes.n * reach / scale)
 
-    lower = next((limit for limit in (0.0, 1.0) if piled(limit, least - limit)), None)
+    # Data often starts near 1 by chance, so that limit needs a pile as high as the peak of a normal density.
+    lower = 0.0 if piled(0, least) else 1.0 if piled(1, least - 1, 10 * _PILED) else None
     limits = (0.0,) if least < -1 else (0.0, 1.0, 100.0) if least >= 0 else (0.0, 1.0)
     return lower, next((limit for limit in limits if piled(limit, limit - greatest)), None)

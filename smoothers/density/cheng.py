@@ -1,8 +1,10 @@
 """Cheng's solve-the-equation bandwidth for the local linear density estimator."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.selectors import Selector, option, register
 from smoothers.core.text import tex
 from smoothers.density.bins import Bins, bin_body, reach
-from smoothers.density.problem import Problem
+from smoothers.density.problem import NO_LIMIT, Problem
 
 _FINENESS = 10
 # Functionals of the standard normal density.
@@ -81,27 +83,29 @@ class Cheng(Selector):
         c = (pilot_constant(kernel) / bandwidth_constant(kernel)) ** (1 / 7)
         d, steps, first = self._normal_link(problem) if self.stage == 1 else self._estimated_link(problem)
 
-        @cache
-        def theta22(h: float) -> float:
-            return self.functional(problem, c * d * h ** (5 / 7), 2)
-
-        def rule(h: float) -> float:
-            return float(bandwidth_constant(kernel) / (problem.n * max(theta22(h), 1e-200))) ** 0.2
-
+        known: dict[float, float] = {}  # θ̂22 by h.
+        rule = partial(self._rule, problem, c * d, known)
         root = problem.solve(rule)
         h, a = root.h, c * d * root.h ** (5 / 7)
+        given_back, theta22 = rule(h), known[h]
         zone = self.tau * a if problem.sample.bounds != (None, None) else 0.0
         steps |= {"lambda": unit, "C": c, "D": d * unit ** (2 / 7), "a": a * unit, "zone": zone * unit}
-        steps["theta22"] = problem.sample.in_units(theta22(h), -5)
+        steps["theta22"] = problem.sample.in_units(theta22, -5)
         notes = problem.edge_notes(root, "The solution for h")
         if root.edge == "upper":
             notes.append(
                 "The density is close to a straight line."
-                if theta22(h)
+                if theta22
                 else "The boundary zone leaves out all the data. Lower τ, or widen the zone's bandwidth with δ."
             )
-        explanation = [*first, *self._explain(problem, steps, h, rule(h), bool(root.edge))]
+        explanation = [*first, *self._explain(problem, steps, h, given_back, bool(root.edge))]
         return problem.result(h, self.name, steps, explanation, notes, selector=self, rule=rule, edge=root.edge)
+
+    def _rule(self, problem: Problem, link: float, known: dict[float, float], h: float) -> float:
+        """The right side of the equation, where a = ``link`` × h^(5/7)."""
+        if h not in known:
+            known[h] = self.functional(problem, link * h ** (5 / 7), 2)
+        return float((bandwidth_constant(problem.kernel) / (problem.n * known[h])) ** 0.2) if known[h] else NO_LIMIT
 
     def _normal_link(self, problem: Problem) -> tuple[float, dict[str, float], list[Step]]:
         """Stage 1: D⁷ = −θ22/θ24 of a normal density, which is 0.4 λ²."""
@@ -142,24 +146,26 @@ class Cheng(Selector):
         ]
         return d, steps, explanation
 
-    def pilot_bins(self, problem: Problem, a: float) -> Bins:
+    def pilot_bins(self, problem: Problem, a: float, fineness: int = _FINENESS) -> Bins:
         """Bins for fits at the pilot bandwidth ``a`` and in its boundary zone."""
         keep = (self.tau + reach(problem.kernel) * max(self.delta, 1)) * a
-        return bin_body(problem.sample, a, problem.kernel, fineness=_FINENESS, keep=keep)
+        return bin_body(problem.sample, a, problem.kernel, fineness=fineness, keep=keep)
 
     def functional(self, problem: Problem, a: float, order: int) -> float:
         """θ̂_{2,order}(a): the sum over bins of two derivatives of a local fit of degree ``order`` + 1."""
         bins, kernel, degree = self.pilot_bins(problem, a), problem.kernel, order + 1
-        second = bins.fitted(a, kernel, degree, 2)
-        products = second * (second if order == 2 else bins.fitted(a, kernel, degree, order))
-        if self.tau and any(bins.bounded):
-            zone = bins.near_bounds(self.tau * a)
+
+        def product(fit: Callable[..., Array], *where: Any) -> Array:
+            second = fit(*where, kernel, degree, 2)
+            return second * (second if order == 2 else fit(*where, kernel, degree, order))
+
+        products = product(bins.fitted, a)
+        zone = bins.near_bounds(self.tau * a)
+        if len(zone):
+            wide = product(bins.fitted_near, zone, self.delta * a) if self.delta else 0.0
             share = _share_in_zone(bins, zone, self.tau * a)
-            products[zone] *= 1 - share
-            if self.delta:
-                wide = bins.fit_at(zone, self.delta * a, kernel, degree, 2)
-                products[zone] += share * wide.estimate * wide.derivative((order,)) / bins.step ** (2 + order)
-        return float(products.sum()) * bins.step
+            products[zone] = (1 - share) * products[zone] + share * wide
+        return float(products.sum()) / bins.step ** (1 + order)
 
     def _explain(self, problem: Problem, steps: dict[str, float], h: float, rule: float, edge: bool) -> list[Step]:
         kernel, a, zone = problem.kernel, tex(steps["a"]), tex(steps["zone"])
@@ -187,7 +193,7 @@ class Cheng(Selector):
                 else "Find the h that the formula for the best bandwidth gives back.",
                 ("" if edge else "h = ") + r"\left[\frac{R(K)}{n\,\mu_2^2\,\hat\theta_{22}(a)}\right]^{1/5} = "
                 rf"\left[\frac{{{tex(kernel.roughness())}}}{{{problem.n} \cdot {tex(kernel.moment(2) ** 2)} \cdot "
-                rf"{tex(steps['theta22'])}}}\right]^{{1/5}} = {problem.tex(rule if rule < 1e30 else math.inf)}"
+                rf"{tex(steps['theta22'])}}}\right]^{{1/5}} = {problem.tex(rule if rule < NO_LIMIT else math.inf)}"
                 + (rf",\quad h = {problem.tex(h)}" if edge else ""),
             ),
         ]
@@ -196,8 +202,10 @@ class Cheng(Selector):
 def _share_in_zone(bins: Bins, index: np.ndarray, zone: float) -> Array:
     """How much of each bin lies within ``zone`` of a bound. Counting parts of bins keeps θ̂ continuous in a and τ."""
     width = zone / bins.step
-    below, above = np.minimum(width - index, 1), np.minimum(width - (len(bins) - 1 - index), 1)
-    return np.minimum(np.maximum(below, 0) * bins.bounded[0] + np.maximum(above, 0) * bins.bounded[1], 1)
+    if not all(bins.bounded):
+        return np.minimum(width - (index if bins.bounded[0] else len(bins) - 1 - index), 1)
+    below, above = np.maximum(width - index, 0), np.maximum(width - (len(bins) - 1) + index, 0)
+    return np.minimum(below + above, 1)
 
 
 def reference_pilots(kernel: Kernel, n: int) -> tuple[float, float]:

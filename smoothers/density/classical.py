@@ -1,7 +1,7 @@
 """Selectors made for the classical kernel estimator. They take no notice of bounds."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermeval
@@ -59,16 +59,14 @@ class SheatherJones(Selector):
         psi4, psi6 = _psi(problem, g4, 4), _psi(problem, g6, 6)
         link = 1.357 * (psi4 / -psi6) ** (1 / 7)
 
-        @cache
-        def roughness(h: float) -> float:
-            return _psi(problem, link * (h / width) ** (5 / 7), 4)
-
-        def rule(h: float) -> float:
-            return float(width * (GAUSSIAN.roughness() / (n * roughness(h))) ** 0.2)
-
+        rule = partial(_sj_rule, problem, link)
         root = problem.solve(rule)
         h, g = root.h, link * (root.h / width) ** (5 / 7)
-        steps = {"scale": scale * sample.unit, "g": g * sample.unit, "theta22": sample.in_units(roughness(h), -5)}
+        steps = {
+            "scale": scale * sample.unit,
+            "g": g * sample.unit,
+            "theta22": sample.in_units(_psi(problem, g, 4), -5),
+        }
         explanation = [
             Step(
                 "Estimate the roughness of the second and third derivatives, at bandwidths that suit a normal density.",
@@ -92,6 +90,13 @@ class SheatherJones(Selector):
         ]
         notes = problem.edge_notes(root, "The solution for h")
         return problem.result(h, self.name, steps, explanation, notes, rule=rule, edge=root.edge)
+
+
+def _sj_rule(problem: Problem, link: float, h: float) -> float:
+    """The right side of the equation, in terms of the kernel in use."""
+    width = problem.kernel.width
+    roughness = _psi(problem, link * (h / width) ** (5 / 7), 4)
+    return float(width * (GAUSSIAN.roughness() / (problem.n * roughness)) ** 0.2)
 
 
 @lru_cache(maxsize=16)
@@ -167,7 +172,10 @@ class LeastSquaresCV(Selector):
         """Scan from a hundredth of the normal reference bandwidth upwards, and refine the best."""
         lower, upper = problem.limits
         lower = max(lower, problem.kernel.width * problem.n**-0.2 / 100)
-        best = minimise(lambda h: cross_validation(problem, h), lower, upper, points=30)
+        criterion, body = partial(cross_validation, problem), problem.sample.body
+        best = minimise(criterion, lower, upper, points=30)
+        if best.edge == "lower" and not (body.rows[body.first == body.last] > 1).any():
+            best = minimise(criterion, lower / 30, 2 * lower, points=15)  # Not ties, so perhaps very narrow peaks.
         score = cross_validation(problem, best.h)
         notes = best.notes("The cross-validation minimum")
         if best.edge == "lower":

@@ -9,11 +9,14 @@ import pandas as pd
 
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
+from smoothers.core.kernels import GAUSSIAN
 from smoothers.density import axis
+from smoothers.density.auto import Auto
 from smoothers.density.cheng import Cheng
 from smoothers.density.classical import SheatherJones
 from smoothers.density.fit import DensityFit
-from smoothers.density.problem import Problem
+from smoothers.density.problem import NO_LIMIT, Problem
+from smoothers.density.sample import NORMAL_IQR
 
 _MOST_BARS = 120
 
@@ -31,7 +34,9 @@ def histogram(fit: DensityFit) -> Histogram:
     """Bars over the bulk of the data, which start at the bounds and hold whole numbers of rounding steps."""
     sample = fit.sample
     (start, stop), (lower, upper), step = axis.bulk(sample), sample.support, sample.rounding.step
-    width = max(2 * min(sample.iqr or 1.0, 1.349 * sample.sd) * sample.body.n ** (-1 / 3), sample.rounding.gap)
+    width = 2 * min(sample.iqr or 1.0, NORMAL_IQR * sample.sd) * sample.body.n ** (-1 / 3)  # Freedman and Diaconis.
+    smooth = Auto().select(Problem(sample, GAUSSIAN)).h / sample.unit  # Narrow peaks need narrow bars.
+    width = max(min(width, 3 * smooth), sample.rounding.gap)
     width = max(min(width, (stop - start) / min(10, math.sqrt(sample.n))), (stop - start) / _MOST_BARS) or 1.0
     first, last = axis.padded((start, stop), 0.0, sample.support)
     if step:  # Edges fall midway between possible values, counted from one that occurs.
@@ -124,7 +129,7 @@ def pilot_curvature(fit: DensityFit, points: int = 401) -> PilotCurvature:
         raise DataError(f"Only 'cheng' has a pilot second derivative, and this fit used '{fit.bandwidth.method}'.")
     a, zone, (lower, upper) = steps["a"] / sample.unit, steps["zone"] / sample.unit, sample.support
     z = np.linspace(*axis.padded(axis.bulk(sample), 3 * a / fit.kernel.width, sample.support), points)
-    bins = selector.pilot_bins(Problem(sample, fit.kernel), a)
+    bins = selector.pilot_bins(Problem(sample, fit.kernel), a, fineness=80)  # At a bound, f″ feels every row's place.
     places, in_zone = bins.place(z), np.minimum(z - lower, upper - z) < zone
     plain = bins.fit_at(places, a, fit.kernel, 3, 2).estimate
     adjusted = np.where(in_zone, 0.0, plain)
@@ -156,7 +161,7 @@ def bandwidth_equation(fit: DensityFit, points: int = 41) -> Equation:
         raise DataError(f"Only 'cheng' and 'sj' solve an equation, and this fit used '{bandwidth.method}'.")
     h = bandwidth.h / unit * np.geomspace(1 / 8, 8, points)
     rule = np.array([bandwidth.diagnostics["rule"](value) for value in h.tolist()])
-    finite = rule < 1e30
+    finite = rule < NO_LIMIT
     return Equation(h[finite] * unit, rule[finite] * unit, bandwidth.h, not bandwidth.diagnostics["edge"])
 
 

@@ -94,8 +94,9 @@ def estimate(sample: Sample, h: float, kernel: Kernel, estimator: str, clip: boo
 
 def _local_linear(bins: Bins, h: float, kernel: Kernel) -> Curve:
     values = np.concatenate([[0.0], bins.fitted(h, kernel, 1), [0.0]])
-    if any(bins.bounded):
-        values[[0, -1]] = bins.fit_at(np.array([-0.5, len(bins) - 0.5]), h, kernel, 1).estimate * bins.bounded
+    for end, place, bounded in zip((0, -1), (-0.5, len(bins) - 0.5), bins.bounded, strict=True):
+        if bounded:
+            values[end] = bins.fit_at(np.array([place]), h, kernel, 1).estimate[0]
     return Curve(bins, values)
 
 
@@ -106,7 +107,7 @@ def _reflected(bins: Bins, h: float, kernel: Kernel) -> Curve:
     if any(bins.bounded):
         spilled = np.convolve(bins.heights, taps)
         folded = np.arange(-half, size + half) % (2 * size)
-        values = np.bincount(np.minimum(folded, 2 * size - 1 - folded), spilled, size)
+        values: Array = np.bincount(np.minimum(folded, 2 * size - 1 - folded), spilled, size).astype(float)
     else:
         values = bins.convolved(taps)
     return Curve(bins, np.concatenate([values[:1], values, values[-1:]]))
@@ -117,7 +118,7 @@ def corrected(sample: Sample, fitted: Estimate, z: Array, h: float, kernel: Kern
     share, body = fitted.parts[0]
     bins, n = body.bins, sample.body.n
     places, inside = bins.place(z), body.covers(z)
-    fit = bins.fit_at(places, h, kernel, 2, noise=bins.heights / (n * bins.step))
+    fit = bins.fit_at(places, h, kernel, 2, noise=1 / (n * bins.step))
     # Counts are multinomial: from the Poisson variance, take what their fixed total removes.
     centre = share * fit.estimate * inside
     variance = share**2 * fit.variance * inside

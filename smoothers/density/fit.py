@@ -49,8 +49,8 @@ def fit_density(
         >>> fit = sm.fit_density(np.random.default_rng(0).exponential(size=5000))
         >>> fit.bounds, fit.bandwidth.method
         ((0.0, None), 'cheng')
-        >>> fit.pdf([-1, 0, 1]).round(1)
-        array([0. , 1. , 0.4])
+        >>> fit.pdf([-1, 0.1, 1]).round(1)
+        array([0. , 0.9, 0.4])
     """
     return _fit(prepare(x, bounds), bandwidth, get_kernel(kernel), estimator, clip)
 

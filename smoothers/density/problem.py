@@ -11,6 +11,9 @@ from smoothers.core.search import Search, largest_root
 from smoothers.core.text import plain, tex
 from smoothers.density.sample import Sample
 
+NO_LIMIT = 1e30  # What a rule gives back when it finds no curvature at all.
+_NOISY = 5000  # With fewer rows the equation can have roots close together, so the scan is finer.
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -38,7 +41,8 @@ class Problem:
     def solve(self, rule: Callable[[float], float]) -> Search:
         """The largest h at which ``rule(h)`` falls below h."""
         lower, upper = self.limits
-        points = math.ceil(math.log2(upper / lower) - 1e-6) + 1
+        per_octave = 2 if self.n < _NOISY else 1
+        points = math.ceil(per_octave * math.log2(upper / lower) - 1e-6) + 1
         return largest_root(lambda h: math.log(rule(h) / h), lower, upper, points=points, tolerance=1e-5)
 
     def tex(self, value: float, power: int = 1) -> str:
