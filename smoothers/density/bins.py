@@ -180,7 +180,7 @@ def lay_bins(
         if size <= _USUAL_BINS or last_try:
             break
         step *= min(2 ** math.ceil(math.log2(size / _USUAL_BINS)), fineness / _COARSEST)
-    if size > _MOST_BINS:
+    if size > min(_MOST_BINS, 8 * _USUAL_BINS + 64 * nodes.n):  # No row needs as many as 64 coarse bins.
         raise DataError("The bandwidth is far smaller than the gaps between the values. Choose a larger one.")
     return Bins(_deposit(places, nodes.rows, size, step), step, bounded, anchors, marks)
 

@@ -129,7 +129,7 @@ def pilot_curvature(fit: DensityFit, points: int = 401) -> PilotCurvature:
         raise DataError(f"Only 'cheng' has a pilot second derivative, and this fit used '{fit.bandwidth.method}'.")
     a, zone, (lower, upper) = steps["a"] / sample.unit, steps["zone"] / sample.unit, sample.support
     z = np.linspace(*axis.padded(axis.bulk(sample), 3 * a / fit.kernel.width, sample.support), points)
-    bins = selector.pilot_bins(Problem(sample, fit.kernel), a, fineness=80)  # At a bound, f″ feels every row's place.
+    bins = selector.pilot_bins(Problem(sample, fit.kernel), a, fineness=200)  # At a bound, f″ feels every row's place.
     places, in_zone = bins.place(z), np.minimum(z - lower, upper - z) < zone
     plain = bins.fit_at(places, a, fit.kernel, 3, 2).estimate
     adjusted = np.where(in_zone, 0.0, plain)
