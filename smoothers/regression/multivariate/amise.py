@@ -67,7 +67,7 @@ def optimal_bandwidth(
         DataError: The model has no leading bias in some direction, so that wider is always better.
 
     >>> optimal_bandwidth([[2.0, 8.0]], noise=0.25, n=500).round(4)
-    array([0.2076, 0.1038])
+    array([0.1467, 0.0733])
     """
     matrix, resolved = curvature_functional(curvatures, weights), get_kernel(kernel)
     if not (0 < noise < math.inf and n >= 1):

@@ -28,7 +28,7 @@ def automatic(problem: Problem) -> Bandwidth:
 
     plug_in = MultivariatePlugIn().select(problem)
     h = plug_in.h / sample.sd
-    held = HeldOut(problem, problem.cloud(h, cells=1), pairs=_PAIRS, least=200)
+    held = HeldOut(problem, problem.cloud(h, cells=1), pairs=_PAIRS, least=200, narrowest=float(h.min()) / 2)
     errors = held.errors(h)
     if doubt := _doubt(problem, plug_in, held, errors):
         validated = cross_validate(problem)
@@ -59,7 +59,7 @@ def _doubt(problem: Problem, plug_in: Bandwidth, held: HeldOut, errors: Array) -
     h, straight = plug_in.h / sample.sd, plug_in.diagnostics["straight"]
     for axis in straight:
         if h[axis] < widest[axis]:
-            return f"the data shows no curvature along '{sample.names[axis]}', which the plug-in rule undersmooths"
+            return f"'{sample.names[axis]}' shows no clear curvature, and the plug-in rule undersmooths that"
 
     def clearly_better(rival: Array) -> bool:
         gain = errors - held.errors(np.minimum(rival, widest))

@@ -20,13 +20,14 @@ from smoothers.regression.multivariate import blocks as blocking
 from smoothers.regression.multivariate.amise import diagonal_optimum, repaired, scalar_optimum
 from smoothers.regression.multivariate.blocks import NOISE_FLOOR, ROWS_PER_TERM, BlockedFit, Counts, Rows
 from smoothers.regression.multivariate.findings import Estimates, curvature_in_units, noise_in_units, tex_array
-from smoothers.regression.multivariate.subsets import HeldOut, bounds, edge_notes, evenly, space_filling
+from smoothers.regression.multivariate.subsets import HeldOut, bounds, edge_notes, evenly, pilot_cloud, space_filling
 from smoothers.regression.problem import Problem
 
 CP_ROWS = 4000  # Cp compares blockings on no more rows than this,
 BLOCK_ROWS = 20_000  # and the chosen one is fitted to no more than this.
 INSIDE = 0.9  # The share of the rows in the box w, were the predictors independent.
 _PAIRS = 4e7  # What B̂ may cost, in kernel values. Each local cubic fit gets a share of it.
+_LEAST_POINTS = 200
 _FLAT = 1e-14  # A smaller functional, in standard units, is rounding.
 
 
@@ -92,9 +93,9 @@ class Recipe:
     def noise(self, h: Array) -> float:
         """B̂, from leave-one-out residuals at bandwidths ``h`` and a kernel estimate of the design's density."""
         cloud = self.problem.cloud(h, cells=1)
-        held = HeldOut(self.problem, cloud, pairs=_PAIRS)
+        held = HeldOut(self.problem, cloud, pairs=_PAIRS, narrowest=float(h.min()))
         width = (4 / ((self.d + 2) * self.n)) ** (1 / (self.d + 4))
-        design = self.sample.cloud(width, cells=1)
+        design = self.sample.cloud(width, cells=1.5)
         mass = local_fit(design, held.nodes.points, width, GAUSSIAN, full_basis(self.d, 0), reach=QUICK_REACH).mass
         noise = max(float(np.sum(held.errors(h) / mass)) * self.n / held.rows, NOISE_FLOOR)
         self.steps["h_rot"], self.steps["noise"] = h * self.sample.sd, noise_in_units(self.sample, noise)
@@ -142,8 +143,8 @@ class Recipe:
     def curvature(self, g: Array) -> Array:
         """Ĉ, from partial local cubic fits. Both factors of an entry use that entry's pilot bandwidth."""
         d, inside = self.d, self._rows.x[:, self._inside]
-        clouds = {width: self.problem.cloud(width, cells=1, pilot=self.n > 600) for width in set(g.ravel().tolist())}
-        affordable = max(int(_PAIRS / d**2 / max(map(len, clouds.values()))), 160)
+        cloud = pilot_cloud(self.problem, float(g.min()))
+        affordable = max(int(_PAIRS / d**2 / len(cloud)), _LEAST_POINTS)
         if inside.shape[1] > affordable:
             inside = inside[:, space_filling(inside)[evenly(inside.shape[1], affordable)]]
         points, bases = inside.T, [_partial_cubic(d, axis) for axis in range(d)]
@@ -152,7 +153,7 @@ class Recipe:
         @cache
         def second(axis: int, width: float) -> Array:
             widths = np.maximum(width, floor)
-            fit = local_fit(clouds[width], points, widths, self.kernel, bases[axis], reach=QUICK_REACH)
+            fit = local_fit(cloud, points, widths, self.kernel, bases[axis])
             return fit.derivative(along(d, axis, 2))
 
         raw = np.empty((d, d))
@@ -194,8 +195,8 @@ class Recipe:
         straight = blocking.straight_axes(self._cp_rows, blocking.lowest(self._cp))
         self.notes += edge_notes(self.problem, h)
         self.notes += [
-            f"The data shows no curvature along '{sample.names[axis]}'. '{self.name}' undersmooths a flat or linear "
-            "direction, so compare with 'cv'."
+            f"The pilot finds no clear curvature along '{sample.names[axis]}'. '{self.name}' undersmooths a flat or "
+            "linear direction, so compare with 'cv'."
             for axis in straight
             if h[axis] < self.widest[axis]
         ]

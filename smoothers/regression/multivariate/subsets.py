@@ -4,9 +4,11 @@ import numpy as np
 
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices
-from smoothers.core.engine import QUICK_REACH, local_fit
+from smoothers.core.engine import EXACT_REACH, QUICK_REACH, local_fit
 from smoothers.core.spacing import projection
 from smoothers.regression.problem import Problem
+
+_PILOT_NODES = 48_000  # Over d.
 
 
 def evenly(total: int, count: int) -> Indices:
@@ -26,6 +28,22 @@ def space_filling(x: Array) -> Indices:
     return np.argsort(key, kind="stable")
 
 
+def pilot_cloud(problem: Problem, g: float) -> Cloud:
+    """The nodes for local cubics at pilot bandwidths of ``g`` or more.
+
+    A pilot can be wider than the surface's features, so its cells are at most a fraction of a standard deviation. Where
+    such cells hold too few rows to save anything, a subset of the rows stands in: the pilots are so wide that their
+    variance is a small part of their error.
+    """
+    sample = problem.sample
+    rows = max(_PILOT_NODES // sample.d, sample.n >> (sample.d + 1))
+    for cells in (3, 1.5):
+        cloud = problem.cloud(min(g, 0.5 * problem.kernel.width), cells=cells)
+        if len(cloud) <= rows:
+            return cloud
+    return sample.take(sample.spread(rows)).exact
+
+
 class HeldOut:
     """Leave-one-out errors at some of a cloud's nodes, each predicted from the whole cloud.
 
@@ -34,7 +52,10 @@ class HeldOut:
         rows: The number of rows that they stand for.
     """
 
-    def __init__(self, problem: Problem, cloud: Cloud, *, pairs: float = np.inf, least: int = 400) -> None:
+    def __init__(
+        self, problem: Problem, cloud: Cloud, *, pairs: float = np.inf, least: int = 400, narrowest: float = 0.0
+    ) -> None:
+        """``narrowest`` is the least bandwidth that will be tried. Knowing it spares work on a large sample."""
         self._problem, self._cloud, self._own = problem, cloud, np.arange(len(cloud))
         if len(cloud) ** 2 > pairs:
             # y breaks ties between nodes at one position, scrambled so that the subset does not follow its size.
@@ -42,13 +63,14 @@ class HeldOut:
             self._own = order[evenly(len(cloud), max(int(pairs / len(cloud)), least))]
         self.nodes = cloud.take(self._own)
         self.rows = float(self.nodes.weight.sum())
-        self._floor = problem.floor(self.nodes.points, spare=1)
+        self._floor = problem.floor(self.nodes.points, spare=1, h=narrowest)
 
     def errors(self, h: Array) -> Array:
         """Each node's sum of squared errors at these bandwidths."""
         problem, nodes, widths = self._problem, self.nodes, np.maximum(h, self._floor)
+        reach = QUICK_REACH if problem.widen else EXACT_REACH  # Unwidened, a lone row's slope rests on distant rows.
         fit = local_fit(
-            self._cloud, nodes.points, widths, problem.kernel, problem.basis, leave_out=self._own, reach=QUICK_REACH
+            self._cloud, nodes.points, widths, problem.kernel, problem.basis, leave_out=self._own, reach=reach
         )
         # A row that differs from its node's mean also moves the fit as it leaves, in proportion to its leverage.
         return nodes.weight * (nodes.y - fit.estimate) ** 2 + nodes.scatter * (1 + np.minimum(fit.leverage, 1)) ** 2
