@@ -12,6 +12,9 @@ import numpy as np
 
 from smoothers.core.compiled import Array, Indices, compiled
 
+_DIRECT_CELLS = 4096  # A line with this many cells, or no more than it has rows, needs no hashing.
+_NO_CELLS = np.empty(0, np.int64)
+
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
@@ -47,6 +50,11 @@ class Cloud:
         """These nodes, in this order."""
         return Cloud(self.x.take(index, axis=1), self.weight[index], self.y[index], self.scatter[index])
 
+    def joined(self, other: "Cloud") -> "Cloud":
+        """The nodes of both, `merged`."""
+        parts = (self.x, other.x), (self.weight, other.weight), (self.y, other.y), (self.scatter, other.scatter)
+        return Cloud(*(np.concatenate(pair, axis=-1) for pair in parts)).merged()
+
     def squared_error(self, fitted: Array) -> Array:
         """Each node's sum of squared residuals about ``fitted``."""
         return self.weight * (self.y - fitted) ** 2 + self.scatter
@@ -65,10 +73,17 @@ class Cloud:
 
     def binned(self, origin: Array, step: Array) -> "Cloud":
         """Sorted, and summarised over the cells of a grid that starts at ``origin``, below every node."""
-        cell, rows, first = _assign_cells(self.x, origin, 1 / step)
-        summarise = _summarise_line if len(self.x) == 1 else _summarise_space
-        nodes = summarise(self.x, self.weight, self.y, self.scatter, cell, rows, first)
-        nodes = nodes.take(np.argsort(nodes[0]), axis=1)
+        columns, density = (self.x, self.weight, self.y, self.scatter), 1 / step
+        cells = int((self.x[0].max() - origin[0]) * density[0]) + 2 if len(self.x) == 1 else 0
+        if 0 < cells <= max(len(self), _DIRECT_CELLS):
+            nodes = _summarise_line(*columns, _NO_CELLS, cells, origin[0], density[0]).copy()
+        else:
+            cell, rows, first = _assign_cells(self.x, origin, density)
+            if cells:
+                nodes = _summarise_line(*columns, cell, len(rows), 0.0, 0.0)
+            else:
+                nodes = _summarise_space(*columns, cell, rows, first)
+            nodes = nodes.take(np.argsort(nodes[0]), axis=1)
         return Cloud(nodes[:-3], nodes[-3], nodes[-2], nodes[-1])
 
 
@@ -108,14 +123,17 @@ def _assign_cells(x: Array, origin: Array, density: Array) -> tuple[Indices, Ind
 
 @compiled
 def _summarise_line(
-    x: Array, weight: Array, y: Array, scatter: Array, cell: Indices, rows: Indices, first: Indices
+    x: Array, weight: Array, y: Array, scatter: Array, cell: Indices, cells: int, origin: float, density: float
 ) -> Array:
-    """Two nodes a cell, by Gauss's rule, which also keeps the third moment. Rows: x, weight, y, scatter."""
-    sums = np.zeros((len(rows), 9))
-    for c in range(len(rows)):  # Sums run about the cell's first row, which keeps their digits.
-        sums[c, 7], sums[c, 8] = x[0, first[c]], y[first[c]]
+    """Two nodes a cell, by Gauss's rule, which also keeps the third moment. Rows: x, weight, y, scatter.
+
+    With an empty ``cell``, cells are counted from ``origin``, and the nodes come out in order.
+    """
+    sums = np.zeros((cells, 9))
     for i in range(len(y)):
-        c = np.uint64(cell[i])
+        c = np.uint64(cell[i] if len(cell) else np.int64((x[0, i] - origin) * density))
+        if sums[c, 0] == 0:  # Sums run about the cell's first row, which keeps their digits.
+            sums[c, 7], sums[c, 8] = x[0, i], y[i]
         w, u, v = weight[i], x[0, i] - sums[c, 7], y[i] - sums[c, 8]
         sums[c, 0] += w
         sums[c, 1] += w * u
@@ -124,9 +142,11 @@ def _summarise_line(
         sums[c, 4] += w * v
         sums[c, 5] += w * u * v
         sums[c, 6] += w * v * v + scatter[i]
-    nodes, m = np.empty((4, 2 * len(rows))), 0
-    for c in range(len(rows)):
+    nodes, m = np.empty((4, 2 * cells)), 0
+    for c in range(cells):
         total = sums[c, 0]
+        if total == 0:
+            continue
         u, v = sums[c, 1] / total, sums[c, 4] / total
         variance, left = sums[c, 2] / total - u * u, sums[c, 6] - total * v * v
         if variance <= 1e-100:

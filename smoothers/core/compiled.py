@@ -39,8 +39,9 @@ def inlined(function: Function) -> Function:
 def decay(t: float) -> float:
     """exp(−t) for 0 ≤ t ≤ 50 to twelve digits. Unlike ``math.exp`` it vectorises."""
     z = t * (-1 / 256)
-    tail = 1 / 120 + z * (1 / 720 + z * (1 / 5040 + z * (1 / 40320 + z * (1 / 362880))))
-    value = 1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * tail))))
+    square = z * z  # Taylor's series in pairs of terms, which shortens the chain of dependent operations.
+    tail = (1 / 720 + z / 5040) + square * (1 / 40320 + z / 362880)
+    value = (1 + z) + square * ((1 / 2 + z / 6) + square * ((1 / 24 + z / 120) + square * tail))
     for _ in range(8):
         value *= value
     return value

@@ -103,7 +103,7 @@ def local_fit(
         h: A number, one per axis (d,), or one per point and axis (k, d).
         derivative: The exponents of the derivative to estimate; by default, the function itself.
         noise: For each node, the summed variance of its rows. Given this, the result has a `variance`.
-        leave_out: For each point, the node from which one row is left out.
+        leave_out: For each point, the node that lies there, from which one row is left out.
         reach: Where to cut the Gaussian off, in bandwidths; at most 10.
     """
     points = np.array(points, dtype=float, order="C")

@@ -63,6 +63,37 @@ def _invert(moments: Array, gram: Indices, root: Array) -> int:
     return dropped
 
 
+@inlined
+def _gaussian_line(
+    x: Array, weight: Array, y: Array, low: int, high: int, centre: float, scale: float, moments: Array, right: Array
+) -> None:
+    """Add the sums of the commonest fit, a Gaussian local line, in one pass."""
+    s0 = s1 = s2 = t0 = t1 = 0.0
+    first = U(low)
+    for i in range(U(high - low)):
+        u = (x[0, first + i] - centre) * scale
+        mass = decay(0.5 * u * u) * weight[first + i]
+        s0 += mass
+        s1 += mass * u
+        s2 += mass * u * u
+        t0 += mass * y[first + i]
+        t1 += mass * u * y[first + i]
+    moments[0], moments[1], moments[2] = moments[0] + s0, moments[1] + s1, moments[2] + s2
+    right[0], right[1] = right[0] + t0, right[1] + t1
+
+
+@inlined
+def _gaussian_line_variance(
+    x: Array, noise: Array, low: int, high: int, centre: float, scale: float, level: float, slope: float
+) -> float:
+    variance, first = 0.0, U(low)
+    for i in range(U(high - low)):
+        u = (x[0, first + i] - centre) * scale
+        share = decay(0.5 * u * u) * (level + slope * u)
+        variance += share * share * noise[first + i]
+    return variance
+
+
 @compiled
 def local_sums(
     nodes: tuple[Array, Array, Array, Array],
@@ -78,7 +109,7 @@ def local_sums(
     """Fit a polynomial in u = (x − point)/h around each of the points from ``start`` to ``stop``.
 
     ``nodes`` is (x, weight, y, noise), with an empty noise if no variance is wanted. ``targets`` is (points, h, own),
-    where own is the node to leave one row out of, or −1. ``plan`` is a basis's (recipe, pairs, gram). A row of ``out``
+    where own is the node at the point, to leave one row out of, or −1. ``plan`` is a basis's (recipe, pairs, gram). A row of ``out``
     gets the kernel mass, the leverage, the variance of coefficient ``term``, a count of dropped terms, the factor
     by which h had to stretch to reach a row, the coefficients, and the polynomial that, times the kernel, gives each
     row's weight in coefficient ``term``.
@@ -100,9 +131,21 @@ def local_sums(
             if stage == 1:
                 low, high = 0, x.shape[1]
             if stage < 2:
-                moments[:] = 0.0
-                right[:] = 0.0
+                for p in range(len(pairs)):
+                    moments[p] = right[min(p, size - 1)] = 0.0
             variance = 0.0
+            if d == 1 and size == 2 and power == 0 and shift == 0 and stage != 1:
+                centre, scale = points[t, 0], 1 / h[t, 0]
+                if stage == 2:
+                    variance = _gaussian_line_variance(x, noise, low, high, centre, scale, out[t, 7], out[t, 8])
+                else:
+                    if low <= own < high:
+                        moments[0] = weight[own] - 1 if weight[own] > 1 + 1e-9 else 0.0
+                        right[0] = moments[0] * y[own]
+                        _gaussian_line(x, weight, y, low, own, centre, scale, moments, right)
+                        low = own + 1
+                    _gaussian_line(x, weight, y, low, high, centre, scale, moments, right)
+                high = low
             for begin in range(low, high, _CHUNK):
                 first, m = U(begin), U(min(_CHUNK, high - begin))
                 for i in range(m):

@@ -44,6 +44,12 @@ def most_blocks(n: int, max_blocks: int) -> int:
     return max(min(n // _ROWS_PER_BLOCK, max_blocks), 1)
 
 
+def cut_ranks(n: int, max_blocks: int, blocks: int | None) -> list[int]:
+    """After how many rows the pilot may cut."""
+    counts = {*range(2, most_blocks(n, max_blocks) + 1), blocks or 1}
+    return sorted({block * (n // count) for count in counts for block in range(1, count)})
+
+
 def blocked_pilot(
     cloud: Cloud, n: int, *, max_blocks: int = 5, blocks: int | None = None, order: int = 2
 ) -> BlockedPilot:

@@ -20,16 +20,17 @@ def check_fit(problem: Problem, smooth: Callable[[Array], LocalFit], h: Array) -
         length = _RUN_LENGTH if sample.d == 1 else _RUN_LENGTH // 5
         rows = (np.linspace(0, sample.n - length, _RUNS).astype(int)[:, None] + np.arange(length)).ravel()
     at_rows = smooth(sample.x.T[rows])
+    across = smooth(sample.lower + sample.span * np.linspace(0, 1, 201)[:, None]) if sample.d == 1 else at_rows
     return [
-        *_sparse_places(problem, smooth, at_rows, h),
+        *_sparse_places(problem, across, h),
+        *_overshoot(problem, across),
         *_autocorrelation(sample.y[rows] - at_rows.estimate),
         *(note for column in sample.columns for note in heavy_skew(column.name, column.values)),
     ]
 
 
-def _sparse_places(problem: Problem, smooth: Callable[[Array], LocalFit], at_rows: LocalFit, h: Array) -> list[str]:
+def _sparse_places(problem: Problem, fit: LocalFit, h: Array) -> list[str]:
     sample = problem.sample
-    fit = smooth(sample.lower + sample.span * np.linspace(0, 1, 201)[:, None]) if sample.d == 1 else at_rows
     where = f"of the range of '{sample.names[0]}'" if sample.d == 1 else "of the rows"
     if problem.widen:
         share = np.mean((problem.floor(fit.points, h=h) > 1.05 * h).any(axis=1) & (fit.h > 1.05 * h).any(axis=1))
@@ -40,6 +41,14 @@ def _sparse_places(problem: Problem, smooth: Callable[[Array], LocalFit], at_row
             "the nearest rows. Turn widening on, or raise the bandwidth."
         ]
     return []
+
+
+def _overshoot(problem: Problem, fit: LocalFit) -> list[str]:
+    low, high = problem.sample.y.min(), problem.sample.y.max()
+    if np.abs(fit.estimate - (low + high) / 2).max() <= high - low + 1e-9:
+        return []
+    name = problem.sample.response.name
+    return [f"In a gap in the data the fit swings far outside the range of '{name}'. Do not trust it there."]
 
 
 def _percent(share: np.floating) -> str:
@@ -56,8 +65,8 @@ def _autocorrelation(residuals: Array) -> list[str]:
     if correlation < max(0.3, 3 / len(centred) ** 0.5):
         return []
     return [
-        f"The residuals are autocorrelated from row to row (r = {correlation:.2f}). The selectors assume independent "
-        "noise, so the bandwidth and the band may both be too narrow."
+        f"The residuals are autocorrelated from row to row (r = {correlation:.2f}). Unless the fit is just too smooth, "
+        "the noise is not independent, as the selectors assume, and the bandwidth and the band may be too narrow."
     ]
 
 

@@ -46,7 +46,8 @@ class _PlugIn(Selector):
     def _recipe(self, problem: Problem) -> Recipe:
         sample = problem.sample
         if dropped := math.floor(self.tail_trim * sample.n):
-            sample = sample.take(np.lexsort((sample.y, sample.x[0]))[dropped:-dropped])
+            order = np.lexsort((sample.y, sample.x[0]) if self.share_ties else sample.x)
+            sample = sample.take(order[dropped:-dropped])
             if not sample.span[0]:
                 raise DataError(f"The tail trim leaves one value of '{sample.names[0]}'. Trim less.")
             problem = replace(problem, sample=sample)

@@ -16,7 +16,7 @@ from smoothers.core.inputs import distinct_values
 from smoothers.core.kernels import GAUSSIAN, bandwidth_constant, pilot_constant, variance_constant
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.text import count, tex
-from smoothers.regression.blocks import NOISE_FLOOR, BlockedPilot, blocked_pilot
+from smoothers.regression.blocks import NOISE_FLOOR, BlockedPilot, blocked_pilot, cut_ranks
 from smoothers.regression.problem import Problem
 from smoothers.regression.sample import EXACT_ROWS
 
@@ -64,7 +64,7 @@ class Recipe:
                 f"{count(blocks or 1, 'block')}. Use {'fewer blocks' if (blocks or 1) > 1 else 'cv'}."
             )
         fit = partial(blocked_pilot, n=self.n, max_blocks=max_blocks, blocks=blocks, order=self.order)
-        pilot = fit(self.sample.detail)
+        pilot = fit(self.sample.detail_for_cuts(cut_ranks(self.n, max_blocks, blocks)))
         if not share_ties and len(self.sample.detail) < self.n <= EXACT_ROWS:
             rows = Cloud.of(self.sample.x, self.sample.y).take(np.argsort(self.sample.x[0], kind="stable"))
             shared, pilot = pilot, fit(rows)

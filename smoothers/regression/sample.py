@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from smoothers.core.cloud import Cloud
-from smoothers.core.compiled import Array, Indices
+from smoothers.core.compiled import Array, Indices, compiled
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import Column, Scale, as_column, as_columns, complete_rows, distinct_values, standardise
 from smoothers.core.spacing import Spacing, projection
@@ -141,6 +141,17 @@ class Sample:
                     return cloud, level
         return self.exact, _DEEPEST_LEVEL
 
+    def detail_for_cuts(self, ranks: Sequence[int]) -> Cloud:
+        """`detail`, with the rows themselves wherever a cut after one of these numbers of rows would fall."""
+        cloud, level = self._detail
+        if level == _DEEPEST_LEVEL or not ranks:
+            return cloud
+        origin, density = float(self._origin[0]), 2**level / (_GRID_LENGTH * float(self.span[0]))
+        cells, opened = ((cloud.x[0] - origin) * density).astype(np.int64), np.zeros(2**level + 1, np.bool_)
+        opened[cells[np.searchsorted(np.cumsum(cloud.weight), ranks)]] = True
+        rows = _rows_in_cells(self.x[0], origin, density, opened)
+        return cloud.take(np.flatnonzero(~opened[cells])).joined(Cloud.of(self.x[0, rows], self.y[rows]))
+
     def cloud(self, h: Array | float, *, cells: float | None = None, pilot: bool = False) -> Cloud:
         """What to hand the engine for a Gaussian bandwidth ``h`` (a number, or one per axis), or anything wider.
 
@@ -155,8 +166,7 @@ class Sample:
         cloud = self._grids.get(levels)
         if cloud is None:
             if self.d == 1 and levels[0] <= self._detail[1]:
-                crowded = len(self.detail) > 3 * 2 ** levels[0]
-                cloud = self._binned(self.detail, levels) if crowded else self.detail
+                cloud = self._binned(self.detail, levels) if levels[0] < self._detail[1] else self.detail
             else:
                 cloud = self._binned(Cloud.of(self.x, self.y), levels)
             if len(self._grids) >= _CACHED_GRIDS or sum(map(len, list(self._grids.values()))) > 4 * self.n + 50_000:
@@ -165,7 +175,21 @@ class Sample:
         return cloud
 
     def _binned(self, source: Cloud, levels: tuple[int, ...]) -> Cloud:
-        return source.binned(self.lower - _OVERHANG_BELOW * self.span, _GRID_LENGTH * self.span / np.exp2(levels))
+        return source.binned(self._origin, _GRID_LENGTH * self.span / np.exp2(levels))
+
+    @cached_property
+    def _origin(self) -> Array:
+        return self.lower - _OVERHANG_BELOW * self.span
+
+
+@compiled
+def _rows_in_cells(x: Array, origin: float, density: float, wanted: np.ndarray) -> Indices:
+    rows, count = np.empty(len(x), np.int64), 0
+    for i in range(len(x)):
+        if wanted[np.int64((x[i] - origin) * density)]:
+            rows[count] = i
+            count += 1
+    return rows[:count]
 
 
 def _check_design(z: Array, columns: Sequence[Column]) -> None:
