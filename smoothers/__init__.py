@@ -12,6 +12,7 @@ _HOMES = {
     "density": "fit_density DensityFit Cheng SheatherJones Silverman LeastSquaresCV",
     "averages": "average_density average_derivative partially_linear Average MBootstrap PowellStoker",
     "studies": "run_study Study",
+    "studies.catalogue": "simulate",
     "tables": "read_table Table",
 }
 

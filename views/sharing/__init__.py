@@ -1,0 +1,1 @@
+"""Taking results away: links, files and code."""

@@ -1,0 +1,53 @@
+"""The three ways to get a `Dataset`."""
+
+import tomllib
+from typing import Any
+
+import assets
+import smoothers as sm
+from smoothers.studies.average_models import AverageModel
+from smoothers.studies.catalogue import get_model, predictor_names
+from smoothers.studies.regression_models import RegressionModel
+from views.datasets import Dataset
+
+EXAMPLES: dict[str, dict[str, Any]] = tomllib.loads((assets.ROOT / "data" / "examples.toml").read_text("utf-8"))
+MOST_SIMULATED_ROWS = 1_000_000
+
+
+def example(name: str) -> Dataset:
+    """One of the data sets that ship with the package."""
+    if name not in EXAMPLES:
+        raise sm.DataError(f"There is no example {name!r}. Choose one of {', '.join(EXAMPLES)}.")
+    entry, table = EXAMPLES[name], sm.read_table(assets.ROOT / "data" / f"{name}.csv")
+    loader = f'from importlib.resources import files\n\ndata = sm.read_table(files("assets") / "data/{name}.csv").frame'
+    credit = f"{entry['about']} Source: {entry['credit']}."
+    return Dataset(entry["title"], table.frame, credit, {"example": name}, loader, entry["pages"], table)
+
+
+def simulated(model: str, n: int = 500, noise: float = 1.0, seed: int = 0) -> Dataset:
+    """A sample from a named model."""
+    if n > MOST_SIMULATED_ROWS:
+        raise sm.DataError(f"A simulated sample can have at most {MOST_SIMULATED_ROWS:,} rows, not {n:,}.")
+    known = get_model(model)
+    hints: dict[str, dict[str, Any]] = {}
+    if isinstance(known, RegressionModel):
+        x = predictor_names(known.d)
+        hints = {"curve": {"x": x[0], "y": "y"}, "surface": {"x": x, "y": "y"}, "variance": {"x": x, "y": "y"}}
+    elif isinstance(known, AverageModel):
+        hints = {"averages": {"estimand": known.estimand, "smooth": list(known.smooth), "linear": list(known.linear)}}
+    return Dataset(
+        known.label,
+        sm.simulate(model, n, noise=noise, seed=seed),
+        f"Simulated from model {model}.",
+        {"model": model, "n": n, "noise": noise, "seed": seed},
+        f"data = sm.simulate({model!r}, {n}, noise={noise!r}, seed={seed})",
+        hints,
+        model=known,
+    )
+
+
+def uploaded(name: str, content: bytes, **options: Any) -> Dataset:
+    """A visitor's own file or pasted text. ``options`` are those of `smoothers.read_table`."""
+    table = sm.read_table(content, **options)
+    arguments = "".join(f", {key}={value!r}" for key, value in options.items())
+    return Dataset(name, table.frame, loader=f"data = sm.read_table({name!r}{arguments}).frame", table=table)

@@ -1,0 +1,106 @@
+"""Words on a page. Everything here takes plain text and escapes it, so users' text stays text."""
+
+import html
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import panel as pn
+from bokeh.models import Div
+
+import assets
+from smoothers.core.inputs import Column
+from smoothers.core.results import Step
+from smoothers.core.selectors import Family, registered
+from smoothers.core.text import plain
+
+CSS = (assets.ROOT / "text.css").read_text(encoding="utf-8")
+
+
+def escape(text: object) -> str:
+    """Text as HTML. A maths delimiter gets an element of its own, where no renderer can pair it with another."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(text)))
+
+
+def paragraph(text: str, style: str = "") -> str:
+    """A paragraph in one of the styles of ``assets/text.css``: sentence, quiet, heading or problem."""
+    role = ' role="alert"' if style == "problem" else ""
+    return f'<p class="{style}"{role}>{escape(text)}</p>' if text else ""
+
+
+def note_list(notes: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(note)}</li>" for note in dict.fromkeys(notes))
+    return f'<ul class="notes">{items}</ul>' if items else ""
+
+
+def colour_key(entries: Mapping[str, str], symbol: str = "▲") -> str:
+    """Labels, each after a symbol in its colour."""
+    return "".join(
+        f'<span class="key"><span style="color:{colour}">{symbol}</span> {escape(label)}</span>'
+        for label, colour in entries.items()
+    )
+
+
+def table(frame: pd.DataFrame, digits: int = 4) -> str:
+    """A table, without its index."""
+    head = "".join(f"<th>{escape(name)}</th>" for name in frame.columns)
+    rows = frame.itertuples(index=False, name=None)
+    body = "".join("<tr>" + "".join(f"<td>{_cell(value, digits)}</td>" for value in row) + "</tr>" for row in rows)
+    return f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+
+
+def _cell(value: Any, digits: int) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, pd.Timestamp):
+        return str(value).removesuffix(" 00:00:00")
+    return plain(float(value), digits) if isinstance(value, float | np.floating) else escape(str(value)[:200])
+
+
+def step_list(steps: Iterable[Step]) -> str:
+    """The steps of "How it was chosen", with their formulas between maths delimiters."""
+    items = []
+    for step in steps:
+        tex = step.formula.replace("<", r"\lt ").replace(">", r"\gt ")
+        formula = rf'<span class="formula">\(\displaystyle {tex}\)</span>' if tex else ""
+        items.append(f"<li>{escape(step.text)}{formula}</li>")
+    return f'<ol class="steps">{"".join(items)}</ol>'
+
+
+def pane(markup: str = "", **params: Any) -> pn.pane.HTML:
+    """A pane for HTML that came from the functions above."""
+    params = {"sizing_mode": "stretch_width", "margin": (4, 10)} | params
+    return pn.pane.HTML(markup, stylesheets=[CSS], disable_math=True, **params)
+
+
+def steps_pane(steps: Iterable[Step]) -> Div:
+    return Div(text=step_list(steps), stylesheets=[CSS], sizing_mode="stretch_width")
+
+
+def chosen_by(family: Family, asked: str, ran: str) -> str:
+    """Such as 'direct plug-in, chosen automatically'."""
+    if ran == "manual":
+        return "set by hand"
+    label = registered(family)[ran].label if ran in registered(family) else ran
+    label = label if label.split()[0].isupper() or "–" in label or "'" in label else label[0].lower() + label[1:]
+    return f"{label}, chosen automatically" if asked == "auto" else label
+
+
+def position(column: Column, value: float, span: float) -> str:
+    """A place on a column's axis, to a precision that suits the axis's span."""
+    if column.is_date:
+        return str(np.datetime_as_string(column.restore(np.array(value)), "D" if span > 10 else "m")).replace("T", " ")
+    rounded = round(value, 2 - math.floor(math.log10(span)))
+    return f"{rounded + 0:.10g}"
+
+
+def amount(h: float, *, is_date: bool = False) -> str:
+    """A bandwidth for a sentence. On a date axis it is in days, or in a smaller unit that suits it."""
+    if not is_date:
+        return plain(h)
+    units = {"days": 1, "hours": 24, "minutes": 1440}
+    unit, factor = next(((u, f) for u, f in units.items() if h * f >= 1), ("seconds", 86_400))
+    return f"{plain(h * factor)} {unit}"

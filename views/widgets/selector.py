@@ -1,0 +1,171 @@
+"""Choosing a selector and its options. The controls come from the selector's own description of them."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from smoothers import DataError
+from smoothers.core.kernels import KERNELS
+from smoothers.core.selectors import Family, Option, Selector, registered
+from views.widgets.controls import Choice, Control, Number, Slider, Switch, stack
+
+MANUAL = "manual"
+MakeControl = Callable[[Option, Any], Control]
+
+
+def selector_label(family: Family, name: str) -> str:
+    """Such as 'Direct plug-in (dpi)'."""
+    return "Set by hand" if name == MANUAL else f"{registered(family)[name].label} ({name})"
+
+
+def build_selector(family: Family, value: Mapping[str, Any]) -> Selector | None:
+    """The selector for a `SelectorControl`'s value; None for a bandwidth set by hand."""
+    options = {key: item for key, item in value.items() if key != "name"}
+    return None if value["name"] == MANUAL else registered(family)[value["name"]](**options)
+
+
+def option_label(option: Option) -> str:
+    return f"{option.label} {option.symbol}".strip()
+
+
+def control_for(option: Option, default: Any) -> Control:
+    """The control that suits an option."""
+    label, whole = option_label(option), option.kind in (int, tuple)
+    if option.kind is bool:
+        return Switch(label, default, option.help)
+    if option.choices or (whole and option.automatic and option.shown and option.shown[1] <= 30):
+        values = option.choices or range(int(option.shown[0]), int(option.shown[1]) + 1)  # type: ignore[index]
+        automatic = {"Automatic": None} if option.automatic else {}
+        choice = Choice(label, automatic | {str(value): value for value in values}, option.help)
+        choice.set(default)
+        return choice
+    if option.shown and not option.automatic:
+        return Slider(label, default, option.shown, option.help, whole=whole, limits=option.limits)
+    blank = "automatic" if option.automatic else ""
+    return Number(label, default, option.help, limits=option.limits, whole=whole, blank=blank)
+
+
+class KernelChoice(Choice):
+    def __init__(self) -> None:
+        help = "The shape of the weights. A Gaussian's bandwidth is its sd; the others' is their half-width."
+        super().__init__("Kernel K", {name.capitalize(): name for name in KERNELS}, help)
+
+
+class OptionControls:
+    """One selector's options. ``custom`` makes the controls of some of them, by name, in place of `control_for`."""
+
+    def __init__(
+        self, selector: type[Selector], changed: Callable[[], None], custom: Mapping[str, MakeControl] | None = None
+    ) -> None:
+        self._selector, self._options, self._d = selector, selector.options(), 1
+        self.defaults = {field.name: field.default for field in dataclasses.fields(selector)}
+        self.controls = {
+            name: (custom or {}).get(name, control_for)(option, self.defaults[name])
+            for name, option in self._options.items()
+        }
+        self._more = Switch("More options")
+        self._more.listeners.append(self._arrange)
+        for control in self.controls.values():
+            control.listeners += [self._arrange, changed]
+        self.view = stack()
+        self._arrange()
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: self.controls[name].value for name in self._relevant()}
+
+    def set(self, values: Mapping[str, Any]) -> None:
+        """Options that are not given return to their defaults."""
+        if unknown := set(values) - set(self.controls):
+            raise ValueError(f"without {', '.join(sorted(unknown))}, which '{self._selector.name}' does not have")
+        try:
+            self._selector(**values)
+        except (DataError, TypeError) as error:
+            raise ValueError(f"valid ({str(error).rstrip('.')})") from error
+        for name, control in self.controls.items():
+            control.set(values.get(name, self.defaults[name]))
+        if any(self._options[name].advanced and value != self.defaults[name] for name, value in values.items()):
+            self._more.set(True)
+        self._arrange()
+
+    def set_dimension(self, d: int) -> None:
+        self._d = d
+        self._arrange()
+
+    def _relevant(self) -> list[str]:
+        return [name for name, option in self._options.items() if self._d in option.dimensions]
+
+    def _arrange(self) -> None:
+        names = self._relevant()
+        if "max_blocks" in names and self.controls["blocks"].value is not None:
+            names.remove("max_blocks")
+        advanced = [self.controls[name].view for name in names if self._options[name].advanced]
+        views = [self.controls[name].view for name in names if not self._options[name].advanced]
+        views += [self._more.view, *(advanced if self._more.value else [])] if advanced else []
+        if views != self.view.objects:
+            self.view.objects = views
+
+
+class SelectorControl(Control):
+    """A list of selectors, with the options of the chosen one. Its value is {"name": …, option: value, …}."""
+
+    def __init__(
+        self,
+        family: Family,
+        *,
+        first: str = "auto",
+        manual: bool = True,
+        keep: Callable[[type[Selector]], bool] = lambda selector: not selector.is_local,
+        custom: Mapping[str, MakeControl] | None = None,
+    ) -> None:
+        self.family, self._manual, self._keep, self._custom, self._d = family, manual, keep, custom, 1
+        self._options: dict[str, OptionControls] = {}
+        self._choice = Choice("Bandwidth selector", help="The rule that chooses how much to smooth.")
+        self._choice.listeners += [self._arrange, self.notify]
+        self._holder = stack()
+        self.label, self.listeners, self.widget = self._choice.label, [], self._choice.widget
+        self.view = stack(self._choice, self._holder)
+        self.set_dimension(1, first)
+
+    @property
+    def name(self) -> str:
+        return self._choice.value
+
+    @property
+    def names(self) -> list[str]:
+        """The selectors on offer."""
+        return list(self._choice.options.values())
+
+    @property
+    def value(self) -> dict[str, Any]:  # type: ignore[override]
+        return {"name": self.name} | ({} if self.name == MANUAL else self.options(self.name).values)
+
+    def options(self, name: str) -> OptionControls:
+        """A selector's controls, built when first needed."""
+        if name not in self._options:
+            self._options[name] = OptionControls(registered(self.family)[name], self.notify, self._custom)
+        return self._options[name]
+
+    def set(self, value: Any) -> None:
+        """From a value, or from just a name."""
+        given = dict(value) if isinstance(value, Mapping) else {"name": value}
+        name = self._choice._checked(given.pop("name", None))
+        if name != MANUAL:
+            self.options(name).set(given)
+        self._choice.set(name)
+        self._arrange()
+
+    def set_dimension(self, d: int, name: Any = ...) -> None:
+        """Offer the selectors that serve d columns."""
+        self._d = d
+        names = [key for key, selector in registered(self.family, d).items() if self._keep(selector)]
+        self._choice.offer({selector_label(self.family, key): key for key in names + [MANUAL] * self._manual}, name)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        views = []
+        if self.name != MANUAL:
+            self.options(self.name).set_dimension(self._d)
+            views = [self.options(self.name).view]
+        if views != self._holder.objects:
+            self._holder.objects = views
