@@ -161,5 +161,5 @@ class DataPanel:
 
 def _prepared(dataset: Dataset) -> Dataset:
     """Sort out the columns while still off the event loop."""
-    _ = dataset.numeric, dataset.categories
+    _ = dataset.varied, dataset.categories
     return dataset

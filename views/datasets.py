@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from threading import Lock
 from typing import Any, TypeVar
@@ -55,6 +55,11 @@ class Dataset:
         return value
 
     @property
+    def identity(self) -> Hashable:
+        """The same for samples that differ only in their seed, which may share a plot."""
+        return self if self.model is None else (self.model, self.source["n"], self.source["noise"])
+
+    @property
     def names(self) -> list[str]:
         return list(self.frame.columns)
 
@@ -63,6 +68,11 @@ class Dataset:
         """The columns of numbers, with the most promising first: counters and few-valued columns come last."""
         names = [name for name, dtype in self.frame.dtypes.items() if dtype.kind in "fiub"]
         return sorted(names, key=self._unpromising)
+
+    @cached_property
+    def varied(self) -> list[str]:
+        """The columns of numbers that are neither counters nor few-valued."""
+        return [name for name in self.numeric if not self._unpromising(name)]
 
     @cached_property
     def dates(self) -> list[str]:
@@ -104,20 +114,18 @@ class Dataset:
         """Such a column as floats, with dates in days."""
         return self.remember(("column", name, name in logged), lambda: as_column(self.series(name, logged), name))
 
-    def groups(self, split: str | None) -> dict[Any, np.ndarray | slice]:
-        """The rows of each value of the column ``split``; without one, all the rows, under the key None."""
-        if split is None:
-            return {None: slice(None)}
+    def groups(self, split: str) -> dict[Any, np.ndarray]:
+        """The rows of each value of the column ``split``."""
 
-        def find() -> dict[Any, np.ndarray | slice]:
+        def find() -> dict[Any, np.ndarray]:
             codes, values = pd.factorize(self.frame[split], sort=True)
             return {value: np.flatnonzero(codes == code) for code, value in enumerate(values.tolist())}
 
         return self.remember(("groups", split), find)
 
-    def split_notes(self, split: str | None) -> list[str]:
+    def split_notes(self, split: str) -> list[str]:
         """A note on the rows that belong to no group."""
-        missing = 0 if split is None else self.remember(("missing", split), lambda: int(self.frame[split].isna().sum()))
+        missing = self.remember(("missing", split), lambda: int(self.frame[split].isna().sum()))
         return [f"Left out {count(missing, 'row')} with no value of '{split}'."] if missing else []
 
     def usable_columns(self) -> str:
@@ -135,12 +143,3 @@ class Dataset:
 
 def _listed(names: Sequence[str]) -> str:
     return ", ".join(f"'{name}'" for name in names[:4]) + (", …" if len(names) > 4 else "")
-
-
-def group_label(split: str | None, value: Any) -> str:
-    """Such as 'female = 1'."""
-    return "" if split is None else f"{split} = {f'{value:g}' if isinstance(value, float) else value}"
-
-
-def rows_of(column: Column, rows: np.ndarray | slice) -> Column:
-    return replace(column, values=column.values[rows])

@@ -32,6 +32,10 @@ def new_figure(x: Column | str, y: Column | str, *, height: int = SMALL_HEIGHT, 
     return plot
 
 
+def bandwidth_label(column: Column) -> str:
+    return f"Bandwidth h, in {'days' if column.is_date else column.name}"
+
+
 def on_axis(column: Column, values: Any) -> Any:
     """A column's values as its axis counts them: milliseconds, for dates."""
     return values * _MILLISECONDS_PER_DAY if column.is_date else values

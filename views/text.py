@@ -3,7 +3,7 @@
 import html
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,12 @@ def position(column: Column, value: float, span: float) -> str:
         return str(np.datetime_as_string(column.restore(np.array(value)), "D" if span > 10 else "m")).replace("T", " ")
     rounded = round(value, 2 - math.floor(math.log10(span)))
     return f"{rounded + 0:.10g}"
+
+
+def bandwidths(columns: Sequence[Column], h: Iterable[float]) -> str:
+    """Such as '0.5 in longitude and 2 in latitude'."""
+    each = [f"{amount(width, is_date=c.is_date)} in {c.name}" for c, width in zip(columns, h, strict=True)]
+    return " and ".join(filter(None, [", ".join(each[:-1]), each[-1]]))
 
 
 def amount(h: float, *, is_date: bool = False) -> str:

@@ -109,10 +109,10 @@ def local_sums(
     """Fit a polynomial in u = (x − point)/h around each of the points from ``start`` to ``stop``.
 
     ``nodes`` is (x, weight, y, noise), with an empty noise if no variance is wanted. ``targets`` is (points, h, own),
-    where own is the node at the point, to leave one row out of, or −1. ``plan`` is a basis's (recipe, pairs, gram). A row of ``out``
-    gets the kernel mass, the leverage, the variance of coefficient ``term``, a count of dropped terms, the factor
-    by which h had to stretch to reach a row, the coefficients, and the polynomial that, times the kernel, gives each
-    row's weight in coefficient ``term``.
+    where own is the node at the point, to leave one row out of, or −1. ``plan`` is a basis's (recipe, pairs, gram).
+    A row of ``out`` gets the kernel mass, the leverage, the variance of coefficient ``term``, a count of dropped terms,
+    the factor by which h had to stretch to reach a row, the coefficients, and the polynomial that, times the kernel,
+    gives each row's weight in coefficient ``term``.
     """
     x, weight, y, noise = nodes
     points, h, owners = targets

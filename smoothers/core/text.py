@@ -3,11 +3,17 @@
 import html
 import math
 from collections.abc import Sequence
+from typing import SupportsFloat
 
 
 def count(number: int, noun: str) -> str:
     """'1 row' or '1,200 rows'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: SupportsFloat) -> str:
+    """Such as '12 %'. A share too small to show rounds up."""
+    return f"{max(round(100 * float(share)), 1)} %"
 
 
 def plain(value: float, digits: int = 3) -> str:

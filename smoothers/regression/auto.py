@@ -9,6 +9,7 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.selectors import Selector, register
 from smoothers.core.text import plain, tex
 from smoothers.regression.crossvalidation import CrossValidation, leave_one_out
+from smoothers.regression.multivariate import automatic
 from smoothers.regression.plugin import DirectPlugIn
 from smoothers.regression.problem import Problem
 
@@ -33,7 +34,7 @@ class Automatic(Selector):
 
     def select(self, problem: Problem) -> Bandwidth:
         if problem.sample.d > 1:
-            return CrossValidation().select(problem)
+            return automatic(problem)
         validated = CrossValidation().select(problem)
         try:
             plug_in = DirectPlugIn(share_ties=True).select(problem)

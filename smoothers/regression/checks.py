@@ -6,6 +6,7 @@ import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.engine import LocalFit
+from smoothers.core.text import percent
 from smoothers.regression.problem import Problem
 
 _RUNS, _RUN_LENGTH = 10, 200  # A large sample is checked on this many runs of consecutive rows.
@@ -34,10 +35,10 @@ def _sparse_places(problem: Problem, fit: LocalFit, h: Array) -> list[str]:
     where = f"of the range of '{sample.names[0]}'" if sample.d == 1 else "of the rows"
     if problem.widen:
         share = np.mean((problem.floor(fit.points, h=h) > 1.05 * h).any(axis=1) & (fit.h > 1.05 * h).any(axis=1))
-        return [f"The bandwidth widens over {_percent(share)} {where}, where the data is sparse."] if share else []
+        return [f"The bandwidth widens over {percent(share)} {where}, where the data is sparse."] if share else []
     if share := np.mean(fit.degenerate):
         return [
-            f"Over {_percent(share)} {where} too few rows are in reach, and the fit falls back on a lower degree or "
+            f"Over {percent(share)} {where} too few rows are in reach, and the fit falls back on a lower degree or "
             "the nearest rows. Turn widening on, or raise the bandwidth."
         ]
     return []
@@ -49,10 +50,6 @@ def _overshoot(problem: Problem, fit: LocalFit) -> list[str]:
         return []
     name = problem.sample.response.name
     return [f"In a gap in the data the fit swings far outside the range of '{name}'. Do not trust it there."]
-
-
-def _percent(share: np.floating) -> str:
-    return f"{max(round(100 * float(share)), 1)} %"
 
 
 def _autocorrelation(residuals: Array) -> list[str]:

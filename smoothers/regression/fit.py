@@ -168,7 +168,7 @@ class RegressionFit(Summarised):
 
     @cached_property
     def _cloud(self) -> Cloud:
-        return self._problem.cloud(self._h if self.bandwidth.local is None else self._h * 0.75)
+        return self._problem.cloud(self._h * self.bandwidth.diagnostics.get("narrowest", 1))
 
     @cached_property
     def _noise(self) -> NoiseField:

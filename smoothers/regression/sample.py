@@ -30,6 +30,7 @@ class Sample:
     Attributes:
         x: The predictors, with shape (d, n).
         columns: The predictors as given, less incomplete rows; ``response`` is the same for y.
+        memo: Slow results that depend on the rows alone, which selectors share.
     """
 
     x: Array
@@ -39,6 +40,7 @@ class Sample:
     scales: Sequence[Scale]
     y_scale: Scale
     notes: Sequence[str]
+    memo: dict[str, Any] = field(default_factory=dict, init=False)
     _grids: dict[tuple[int, ...], Cloud] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -96,7 +98,7 @@ class Sample:
         """Points (k, d) from standard units to the data's."""
         return points * self.sd + self.centre
 
-    def in_units(self, value: float, *, x: int = 0, y: int = 0) -> float:
+    def in_units(self, value: float, *, x: float = 0, y: float = 0) -> float:
         """A value with these powers of the first predictor's unit and of y's, in the data's units."""
         exponent = x * math.log(self.scales[0].sd) + y * math.log(self.y_scale.sd)
         return float(value) * math.exp(min(exponent, 700.0))

@@ -1,7 +1,7 @@
 """Single controls. Each holds a plain value, checks what it is given, and tells its listeners of a visitor's change."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
@@ -31,6 +31,9 @@ class Control:
         """Raises ValueError, with what would be allowed, for a value that this control cannot hold."""
         self.value = self._checked(value)
         self._update(value=self._to_widget(self.value))
+
+    def set_axes(self, names: Sequence[str]) -> None:
+        """Learn the predictors' names. Only a control with a part for each has any use for them."""
 
     def show(self, visible: bool) -> None:
         self.view.visible = visible
@@ -66,10 +69,45 @@ class Control:
         return value
 
 
+class Composite(Control):
+    """Several controls that hold one value between them. A subclass says how, in `_read` and `_write`."""
+
+    def __init__(self, view: Any, parts: Iterable[Control]) -> None:
+        self.view, self.label, self.listeners = view, "", []
+        self.parts: list[Any] = []
+        for part in parts:
+            self.add(part)
+        self.value = self._read()
+
+    def add(self, part: Control) -> None:
+        self.parts.append(part)
+        part.listeners.append(self._part_moved)
+
+    def set(self, value: Any) -> None:
+        try:
+            self._write(value)
+        finally:
+            self.value = self._read()
+
+    def _part_moved(self) -> None:
+        self.value = self._read()
+        self.notify()
+
+    def _read(self) -> Any:
+        raise NotImplementedError
+
+    def _write(self, value: Any) -> None:
+        raise NotImplementedError
+
+
+def as_typed(label: str) -> str:
+    """A label that shows as it is. A word joiner stops Material widgets from reading an icon's name in it."""
+    return label.replace(":material/", ":\u2060material/")
+
+
 def _labelled(options: Mapping[str, Any] | Iterable[Any]) -> dict[str, Any]:
-    """Options by label. A word joiner stops Material widgets from reading an icon's name in a column's."""
     pairs = options.items() if isinstance(options, Mapping) else ((str(value), value) for value in options)
-    return {label.replace(":material/", ":\u2060material/"): value for label, value in pairs}
+    return {as_typed(label): value for label, value in pairs}
 
 
 class Choice(Control):
@@ -278,7 +316,7 @@ def wrapping_row(*parts: Any) -> pn.FlexBox:
     views = [getattr(part, "view", part) for part in parts]
     for view in views:
         if view.sizing_mode == "stretch_width":
-            view.param.update(sizing_mode=None, width=210)
+            view.param.update(sizing_mode=None, width=230)
     return pn.FlexBox(*views, align_items="center", sizing_mode="stretch_width")
 
 

@@ -1,7 +1,7 @@
 """Choosing a selector and its options. The controls come from the selector's own description of them."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from smoothers import DataError
@@ -22,6 +22,11 @@ def build_selector(family: Family, value: Mapping[str, Any]) -> Selector | None:
     """The selector for a `SelectorControl`'s value; None for a bandwidth set by hand."""
     options = {key: item for key, item in value.items() if key != "name"}
     return None if value["name"] == MANUAL else registered(family)[value["name"]](**options)
+
+
+def named(family: Family, name: str) -> Selector:
+    """A selector with its defaults."""
+    return registered(family)[name]()
 
 
 def option_label(option: Option) -> str:
@@ -88,8 +93,10 @@ class OptionControls:
             self._more.set(True)
         self._arrange()
 
-    def set_dimension(self, d: int) -> None:
-        self._d = d
+    def set_axes(self, names: Sequence[str]) -> None:
+        self._d = len(names)
+        for control in self.controls.values():
+            control.set_axes(names)
         self._arrange()
 
     def _relevant(self) -> list[str]:
@@ -118,14 +125,15 @@ class SelectorControl(Control):
         keep: Callable[[type[Selector]], bool] = lambda selector: not selector.is_local,
         custom: Mapping[str, MakeControl] | None = None,
     ) -> None:
-        self.family, self._manual, self._keep, self._custom, self._d = family, manual, keep, custom, 1
+        self.family, self._manual, self._keep, self._custom = family, manual, keep, custom
         self._options: dict[str, OptionControls] = {}
         self._choice = Choice("Bandwidth selector", help="The rule that chooses how much to smooth.")
         self._choice.listeners += [self._arrange, self.notify]
         self._holder = stack()
         self.label, self.listeners, self.widget = self._choice.label, [], self._choice.widget
         self.view = stack(self._choice, self._holder)
-        self.set_dimension(1, first)
+        self.set_axes(["x"])
+        self.pick(first)
 
     @property
     def name(self) -> str:
@@ -144,6 +152,7 @@ class SelectorControl(Control):
         """A selector's controls, built when first needed."""
         if name not in self._options:
             self._options[name] = OptionControls(registered(self.family)[name], self.notify, self._custom)
+            self._options[name].set_axes(self._axes)
         return self._options[name]
 
     def set(self, value: Any) -> None:
@@ -152,20 +161,25 @@ class SelectorControl(Control):
         name = self._choice._checked(given.pop("name", None))
         if name != MANUAL:
             self.options(name).set(given)
+        self.pick(name)
+
+    def pick(self, name: str) -> None:
+        """Choose a selector, and leave its options as they are."""
         self._choice.set(name)
         self._arrange()
 
-    def set_dimension(self, d: int, name: Any = ...) -> None:
-        """Offer the selectors that serve d columns."""
-        self._d = d
-        names = [key for key, selector in registered(self.family, d).items() if self._keep(selector)]
-        self._choice.offer({selector_label(self.family, key): key for key in names + [MANUAL] * self._manual}, name)
+    def set_axes(self, names: Sequence[str]) -> None:
+        """Offer the selectors that serve this many columns."""
+        self._axes = names
+        for options in self._options.values():
+            options.set_axes(names)
+        keys = [key for key, selector in registered(self.family, len(names)).items() if self._keep(selector)]
+        self._choice.offer({selector_label(self.family, key): key for key in keys + [MANUAL] * self._manual})
         self._arrange()
 
     def _arrange(self) -> None:
         views = []
         if self.name != MANUAL:
-            self.options(self.name).set_dimension(self._d)
             views = [self.options(self.name).view]
         if views != self._holder.objects:
             self._holder.objects = views

@@ -31,7 +31,7 @@ def cross_validate(problem: Problem, *, scalar: bool = False) -> Bandwidth:
     search.scan()
     search.descend(math.log(2), halvings=3 if part is problem else 1)
     if part is not problem:
-        part, cloud, start = _most_affordable(problem, search.h)
+        part, cloud, start = most_affordable(problem, search.h, SEARCH_ROWS)
         search = _Search(part, cloud, bounds(problem), scalar)
         search.visit(np.log(start))
         search.descend(math.log(2) / 2, halvings=1)
@@ -45,7 +45,7 @@ def cross_validate(problem: Problem, *, scalar: bool = False) -> Bandwidth:
     ]
     if part is not problem:
         notes.append(f"Cross-validation ran on {part.sample.n:,} well-spread rows, and was rescaled to all of them.")
-        factor = rf"\left({part.sample.n}/{sample.n}\right)^{{1/{_rate(problem)}}}"
+        factor = rf"\left({part.sample.n}/{sample.n}\right)^{{1/{rate(problem)}}}"
         explanation.append(Step(notes[0], rf"h\,{factor}={tex_array(h * sample.sd)}"))
     notes += edge_notes(problem, h)
     return Bandwidth(h * sample.sd, "cv", {"cv": error, "rows": part.sample.n}, explanation, notes)
@@ -56,22 +56,22 @@ def _part(problem: Problem, rows: int) -> Problem:
     return problem if rows >= sample.n else replace(problem, sample=sample.take(sample.spread(rows)))
 
 
-def _rate(problem: Problem) -> int:
+def rate(problem: Problem) -> int:
     """The best bandwidth falls as n to the power of −1 over this."""
     return problem.sample.d + 2 * (problem.degree | 1) + 2
 
 
 def _rescaled(problem: Problem, h: Array, rows: int, to_rows: int) -> Array:
     narrowest, widest = bounds(problem)
-    return np.where(h < widest, np.maximum(h * (rows / to_rows) ** (1 / _rate(problem)), narrowest), h)
+    return np.where(h < widest, np.maximum(h * (rows / to_rows) ** (1 / rate(problem)), narrowest), h)
 
 
-def _most_affordable(problem: Problem, h: Array) -> tuple[Problem, Cloud, Array]:
-    """The largest subset with few enough nodes, those nodes, and ``h`` rescaled to it."""
-    sample, most = problem.sample, MOST_NODES // (problem.sample.d - 1)
+def most_affordable(problem: Problem, h: Array, made_for: int) -> tuple[Problem, Cloud, Array]:
+    """The largest subset with few enough nodes, those nodes, and ``h`` rescaled to it from ``made_for`` rows."""
+    sample, most = problem.sample, MOST_NODES // max(problem.sample.d - 1, 1)
     rows = sample.n
     while rows > most:
-        part, start = _part(problem, rows), _rescaled(problem, h, SEARCH_ROWS, rows)
+        part, start = _part(problem, rows), _rescaled(problem, h, made_for, rows)
         cells = start / problem.kernel.width
         # The grid overhangs by an odd amount, so that rounded values do not sit on the edges of its cells.
         cloud = Cloud.of(part.sample.x, part.sample.y).binned(sample.lower - 0.0613717 * cells, 0.9913 * cells)
@@ -79,7 +79,7 @@ def _most_affordable(problem: Problem, h: Array) -> tuple[Problem, Cloud, Array]
             return part, cloud, start
         rows //= 4
     part = _part(problem, most)
-    return part, part.sample.exact, _rescaled(problem, h, SEARCH_ROWS, part.sample.n)
+    return part, part.sample.exact, _rescaled(problem, h, made_for, part.sample.n)
 
 
 class _Search:

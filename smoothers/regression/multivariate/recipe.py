@@ -147,7 +147,7 @@ class Recipe:
         affordable = max(int(_PAIRS / d**2 / len(cloud)), _LEAST_POINTS)
         if inside.shape[1] > affordable:
             inside = inside[:, space_filling(inside)[evenly(inside.shape[1], affordable)]]
-        points, bases = inside.T, [_partial_cubic(d, axis) for axis in range(d)]
+        points, bases = inside.T, [partial_cubic(d, axis) for axis in range(d)]
         floor = self.problem.floor(points, basis=bases[0], h=float(g.min()))
 
         @cache
@@ -257,7 +257,7 @@ def _product(d: int, first: int, first_power: int, second: int, second_power: in
     return tuple(first_power * (j == first) + second_power * (j == second) for j in range(d))
 
 
-def _partial_cubic(d: int, axis: int) -> Basis:
+def partial_cubic(d: int, axis: int) -> Basis:
     """The 5d − 1 terms that give m_λλ the bias and the variance of a full local cubic."""
     return partial_basis(*(_product(d, axis, p, alpha, 3 - p) for alpha in range(d) for p in (1, 2)))
 

@@ -10,7 +10,8 @@ from bokeh.models import ColumnDataSource, FixedTicker, LinearColorMapper
 from smoothers.core.compiled import Array
 from smoothers.regression import diagnostics as library
 from views import palette, plots, text
-from views.pages.curve.result import CurveResult, fit_for, selector_bandwidths
+from views.fits import regression_fit
+from views.pages.curve.result import CurveResult, selector_bandwidths
 
 MARKED = ("rot", "dpi", "ste", "cv")
 _VERDICTS = {"Falls": palette.RED, "Unsure": "#b9a9d4", "Rises": palette.BLUE}
@@ -19,18 +20,10 @@ _SPARSE = "rgba(128, 128, 128, 0.15)"
 
 def _rows(result: CurveResult) -> tuple[Array, Array]:
     """Some of the first group's complete rows."""
-    x, y = (column.values[result.curves[0].rows] for column in (result.x, result.y))
+    x, y = (column.values[result.curves[0].group.rows] for column in (result.x, result.y))
     shown = plots.shown_rows(len(x), 2000)
     shown = shown[np.isfinite(x[shown]) & np.isfinite(y[shown])]
     return x[shown], y[shown]
-
-
-def _for_group(result: CurveResult, caption: str) -> str:
-    return f"For {result.curves[0].label}. {caption}" if result.curves[0].label else caption
-
-
-def _bandwidth_label(result: CurveResult) -> str:
-    return f"Bandwidth h, in {'days' if result.x.is_date else result.x.name}"
 
 
 def pilot(result: CurveResult) -> Any:
@@ -50,7 +43,7 @@ def pilot(result: CurveResult) -> Any:
     plots.mark(cp, curves.count, palette.GREY)
     return plots.side_by_side(
         plots.captioned(
-            blocks, _for_group(result, "The plug-in rules start from one polynomial per block of equal counts.")
+            blocks, result.curves[0].group.says("The plug-in rules start from one polynomial per block of equal counts.")
         ),
         plots.captioned(
             cp, f"Cp weighs fit against block count; lower is better. The dashed line is at N = {curves.count}."
@@ -61,10 +54,10 @@ def pilot(result: CurveResult) -> Any:
 def cross_validation(result: CurveResult) -> Any:
     h, errors = library.cross_validation_curve(result.fit)
     limits = plots.padded(errors.min(), min(errors.max(), 2.5 * errors.min()), 0.06)
-    plot = plots.new_figure(_bandwidth_label(result), "Leave-one-out squared error", x_axis_type="log", y_range=limits)
+    plot = plots.new_figure(plots.bandwidth_label(result.x), "Leave-one-out squared error", x_axis_type="log", y_range=limits)
     plot.line(h, errors, color=palette.selector_colour("cv"), line_width=2.5, name="cv-curve")
     plots.mark_bandwidths(plot, selector_bandwidths(result, MARKED) | {"in use": result.fit.bandwidth.h})
-    return plots.captioned(plot, _for_group(result, "How well each bandwidth predicts a row from all the others."))
+    return plots.captioned(plot, result.curves[0].group.says("How well each bandwidth predicts a row from all the others."))
 
 
 def slope(result: CurveResult) -> Any:
@@ -76,15 +69,15 @@ def slope(result: CurveResult) -> Any:
         fit = (
             curve.fit
             if curve.fit.degree
-            else fit_for(result.dataset, {**result.settings, "degree": 1}, curve.group, curve.fit.bandwidth.h)
+            else regression_fit(result.dataset, {**result.settings, "degree": 1}, curve.fit.bandwidth.h, curve.group)
         )
         x, band, estimate = (
             plots.on_axis(result.x, curve.grid),
             fit.band(curve.grid, derivative=1),
             fit.predict(curve.grid, 1),
         )
-        plot.varea(x, band.lower, band.upper, color=curve.colour, alpha=0.2)
-        plot.line(x, estimate, color=curve.colour, line_width=2.5)
+        plot.varea(x, band.lower, band.upper, color=curve.group.colour, alpha=0.2)
+        plot.line(x, estimate, color=curve.group.colour, line_width=2.5)
         heights += [0, estimate.min(), estimate.max(), np.quantile(band.lower, 0.05), np.quantile(band.upper, 0.95)]
     plot.y_range.update(**dict(zip(("start", "end"), plots.padded(min(heights), max(heights), 0.1), strict=True)))
     return plots.captioned(plot, f"The change in {result.y.name} per {unit}, with its 95 % pointwise band.")
@@ -96,7 +89,7 @@ def residuals(result: CurveResult) -> Any:
     plots.draw_points(plot, {"x": plots.on_axis(result.x, x), "y": y - result.fit.predict(x)}, len(x))
     plots.mark(plot, 0, palette.GREY, "width")
     caption = "A pattern left here means too much smoothing. A changing spread means unequal noise."
-    return plots.captioned(plot, _for_group(result, caption))
+    return plots.captioned(plot, result.curves[0].group.says(caption))
 
 
 def significance(result: CurveResult, set_bandwidth: Callable[[float], None]) -> Any:
@@ -113,7 +106,7 @@ def significance(result: CurveResult, set_bandwidth: Callable[[float], None]) ->
     plot.on_event(Tap, lambda event: set_bandwidth(float(h[np.abs(np.log(h / max(event.y, bottom))).argmin()])))
     caption = "Where the curve surely rises or falls, at every bandwidth (SiZer, 95 %). Click a row to use its h."
     key = text.colour_key({**_VERDICTS, "Too few rows": "rgba(128, 128, 128, 0.4)"}, "■")
-    return plots.captioned(plot, _for_group(result, caption), key)
+    return plots.captioned(plot, result.curves[0].group.says(caption), key)
 
 
 def bias_and_variance(result: CurveResult) -> Any:
@@ -122,7 +115,7 @@ def bias_and_variance(result: CurveResult) -> Any:
     h, bias, variance = library.bias_and_variance(result.fit, model.truth, lambda x: factor * model.noise(x))
     total = bias + variance
     plot = plots.new_figure(
-        _bandwidth_label(result), "Mean squared error", x_axis_type="log", y_range=(0, 5 * total.min())
+        plots.bandwidth_label(result.x), "Mean squared error", x_axis_type="log", y_range=(0, 5 * total.min())
     )
     parts = {
         "Squared bias": (bias, palette.ORANGE),

@@ -67,8 +67,8 @@ class CurvePlot:
         for curve, (source, band, line) in zip(result.curves, self._curves, strict=True):
             lower, upper = (curve.fitted,) * 2 if curve.band is None else (curve.band.lower, curve.band.upper)
             source.data = {"x": plots.on_axis(x, curve.grid), "fit": curve.fitted, "lower": lower, "upper": upper}
-            band.glyph.fill_color = line.glyph.line_color = curve.colour
-            entries.append((curve.label, [line, band]) if curve.label else ("Fit", [line]))
+            band.glyph.fill_color = line.glyph.line_color = curve.group.colour
+            entries.append((curve.group.label, [line, band]) if curve.group.label else ("Fit", [line]))
         if settings["band"] != "none" and not settings["split"]:
             entries.append((f"95 % {settings['band']} band, corrected for bias", [self._curves[0][1]]))
         entries += self._update_overlays(result) + self._truth
@@ -130,6 +130,6 @@ class CurvePlot:
         if result.settings["split"]:
             colours = np.full(len(rows), palette.POINTS)
             for curve in result.curves:
-                colours[np.isin(rows, curve.rows)] = curve.colour
+                colours[np.isin(rows, curve.group.rows)] = curve.group.colour
             data["colour"] = colours.tolist()
         return data

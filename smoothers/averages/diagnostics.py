@@ -1,0 +1,85 @@
+"""Curves behind an average's bandwidth. Bandwidths are in the units of the first smoothed variable."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from smoothers.averages.estimands import Estimate
+from smoothers.averages.fit import Average
+from smoothers.averages.problem import lattice
+from smoothers.averages.selectors import SCAN, BootstrapError, MBootstrap
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorCurve:
+    """The bootstrap's error against the resample's bandwidth, in standard units, and the minimum that it takes."""
+
+    h: Array
+    squared_bias: Array
+    variance: Array
+    chosen: float
+
+
+def error_curve(average: Average, selector: MBootstrap) -> ErrorCurve:
+    chosen = average.refit(selector).bandwidth
+    criterion: BootstrapError = chosen.diagnostics["criterion"]
+    parts = np.array([criterion.parts(h) for h in criterion.grid.tolist()])
+    unit = average._problem.sample.scale[0]
+    return ErrorCurve(criterion.grid * unit, parts[:, 0], parts[:, 1], float(np.ravel(chosen.steps["h_m"])[0]))
+
+
+def bandwidth_by_m(average: Average, pilot: float | None = None) -> tuple[np.ndarray, Array]:
+    """Resample sizes from 2 to n, and the bandwidth that each gives."""
+    sizes = np.unique(np.geomspace(2, average.n, 60).round().astype(int))
+    return sizes, np.array([np.ravel(average.refit(MBootstrap(m=m, pilot=pilot)).bandwidth.h)[0] for m in sizes.tolist()])
+
+
+def make_every_sum(average: Average, pilot: float | None = None) -> None:
+    """Make the pair sums that any m could need, so that changing it later is instant."""
+    problem = average._problem
+    profile, rate = problem.profile(problem.pilot(pilot)), problem.part.rate
+    for h in lattice(SCAN[0] * average.n**-rate, SCAN[1] * 2**-rate).tolist():
+        profile(h)
+
+
+class Path:
+    """The estimate and its standard error over the bandwidths that the bootstrap can choose, and a little more.
+
+    Attributes:
+        h: Shape (k,).
+        value: Shape (k, components), as is ``stderr``.
+        rows: The number of rows behind it, which is fewer than all where the bandwidth is chosen on a subsample.
+    """
+
+    def __init__(self, average: Average) -> None:
+        problem = average._problem
+        self.rows, self._scale = problem.part.sample.n, problem.sample.scale
+        lower, upper = (k * self.rows**-problem.part.rate for k in SCAN)
+        lower = max(lower / 1.5, problem.limits[0] * 0.99)
+        found: dict[float, Estimate] = {}
+        for h in np.geomspace(lower, max(3 * upper, 8 * lower), 28).tolist():
+            try:
+                found[h] = problem.part.estimate(h)
+            except DataError:
+                found.clear()
+        if len(found) < 4:
+            raise DataError("Too few rows are close to each other to follow the estimate over bandwidths.")
+        self.h = np.array(list(found)) * self._scale[0]
+        self.value, self.stderr = np.array([e.value for e in found.values()]), np.array([e.stderr for e in found.values()])
+        self._spline = CubicSpline(np.log(self.h), np.stack([self.value, self.stderr], axis=1))
+
+    def at(self, average: Average) -> Estimate:
+        """An average's estimate: read off the path if it lies on it, which needs no pair sum, and else computed."""
+        h = average._h * self._scale[0]
+        if self.rows < average.n or np.ptp(h) > 1e-9 * h[0] or not self.h[0] <= h[0] <= self.h[-1]:
+            return average._found
+        return Estimate(*self._spline(math.log(h[0])))
+
+
+def least_squares(average: Average) -> Estimate | None:
+    """The slopes of a linear regression on the same columns, where they compare with the estimate."""
+    return average._estimand.least_squares()

@@ -1,0 +1,233 @@
+"""Sums over pairs of rows, with memory linear in their number."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from smoothers.core.compiled import Array, Indices, compiled, decay, in_slices
+
+REACH = 7.0  # In bandwidths. Pairs farther apart than this count as zero.
+_CHUNK = 512
+_CELLS = 8  # Per bandwidth, on the grid that stands in for the pairs of one smoothed variable.
+_EXACT_PAIRS, _EXACT_PER_ROW = 600_000, 60
+U = np.uint64
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The components of g. Each is a weight, times the pair's difference in each factor.
+
+    Attributes:
+        factors: Shape (components, 0 to 2, n).
+        directions: Shape (components, d), for the weight −direction·∇K_h. Without them the weight is K_h.
+    """
+
+    factors: Array
+    directions: Array | None = None
+
+    def take(self, rows: Indices) -> "Terms":
+        return replace(self, factors=self.factors.take(rows, axis=2))
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """For each component: the mean of g over pairs, the variance of its row means, and the mean of its square."""
+
+    mean: Array
+    row_variance: Array
+    square: Array
+    rows: int
+    pairs: float
+
+    @property
+    def pair_variance(self) -> Array:
+        return np.maximum(self.square - self.mean**2, 0)
+
+    @property
+    def stderr(self) -> Array:
+        """Of the mean. The row means count each pair's own variance twice, so it is taken off once."""
+        own = self.pair_variance / self.pairs
+        return np.sqrt(np.maximum(4 * self.row_variance / (self.rows - 1) - own, own))
+
+    def resampled_variance(self, m: int) -> Array:
+        """The variance of the mean over the pairs of m rows drawn at random."""
+        return (2 * (m - 2) * self.row_variance + self.pair_variance) / math.comb(m, 2)
+
+
+def pair_moments(x: Array, terms: Terms, h: Array, order: int, blocks: list[Indices] | None = None) -> Moments:
+    """Over all pairs, or those within each block. ``x`` (d, n) and each block are sorted on the first axis.
+
+    The kernel is a product of Gaussians if ``order`` is 2, and of (3 − u²)φ(u)/2 if it is 4.
+    """
+    (d, n), components = x.shape, len(terms.factors)
+    u, unit = x / h[:, None], 1 / (np.prod(h) * (2 * math.pi) ** (d / 2))
+    directions = np.empty((0, d)) if terms.directions is None else terms.directions / h
+    if blocks is None:
+        binned = d == 1 and _close_pairs(u[0]) > max(_EXACT_PAIRS, _EXACT_PER_ROW * n)
+        rows, squares = (_on_a_grid if binned else _pair_by_pair)(u, terms.factors, directions, order)
+        rows, pairs = rows / (n - 1), n * (n - 1) / 2
+    else:
+        rows, squares, pairs = np.empty((components, n)), np.zeros(components), 0.0
+        for block in blocks:
+            sums = _pair_by_pair(u.take(block, axis=1), terms.take(block).factors, directions, order)
+            rows[:, block], squares, pairs = sums[0] / (len(block) - 1), squares + sums[1], pairs + math.comb(len(block), 2)
+    return Moments(unit * rows.mean(axis=1), unit**2 * rows.var(axis=1), unit**2 * squares / pairs, n, pairs)
+
+
+def _close_pairs(u: Array) -> float:
+    some = np.arange(0, len(u), len(u) // 200 + 1)
+    return len(u) * float(np.mean(np.searchsorted(u, u[some] + REACH) - some))
+
+
+def _pair_by_pair(u: Array, factors: Array, directions: Array, order: int) -> tuple[Array, Array]:
+    """Each row's sum of g, and the sum of g² over pairs. Rows are dealt into two fixed hands, whatever the cores."""
+    n, factors = u.shape[1], np.ascontiguousarray(factors)
+    rows, squares = np.zeros((2, len(factors), n)), np.zeros((2, len(factors)))
+    ends = np.searchsorted(u[0], u[0] + REACH, side="right")
+
+    def task(start: int, stop: int) -> None:
+        for hand in range(start, stop):
+            _add_pairs(u, ends, factors, directions, order == 4, hand, rows[hand], squares[hand])
+
+    in_slices(task, 2, work=4 * (float(ends.sum()) - n * n / 2))
+    return rows.sum(axis=0), squares.sum(axis=0)
+
+
+@compiled
+def _add_pairs(
+    u: Array, ends: Indices, factors: Array, directions: Array, fourth: bool, hand: int, rows: Array, squares: Array
+) -> None:
+    d, n = u.shape
+    gap, bump, slope = np.empty((d, _CHUNK)), np.ones((d, _CHUNK)), np.empty((d, _CHUNK))
+    bell, g = np.empty(_CHUNK), np.empty(_CHUNK)
+    for i in range(hand, n, 2):
+        for begin in range(i + 1, ends[i], _CHUNK):
+            first, m = U(begin), U(min(_CHUNK, ends[i] - begin))
+            for j in range(m):
+                bell[j] = 0.0
+            for k in range(d):
+                centre = u[k, i]
+                for j in range(m):
+                    gap[k, j] = z = centre - u[k, first + j]
+                    bell[j] += z * z
+            for j in range(m):
+                bell[j] = decay(0.5 * min(bell[j], 99.0)) if bell[j] < 99.0 else 0.0
+            if fourth:
+                for k in range(d):
+                    for j in range(m):
+                        bump[k, j] = 1.5 - 0.5 * gap[k, j] ** 2
+            for k in range(d if len(directions) else 0):  # −∂K/∂u_k.
+                extra = 1.0 if fourth else 0.0
+                for j in range(m):
+                    slope[k, j] = bell[j] * gap[k, j] * (bump[k, j] + extra)
+                for other in range(d if fourth else 0):
+                    if other != k:
+                        for j in range(m):
+                            slope[k, j] *= bump[other, j]
+            for k in range(d if fourth else 0):
+                for j in range(m):
+                    bell[j] *= bump[k, j]
+            for c in range(len(factors)):
+                for j in range(m):
+                    g[j] = 0.0 if len(directions) else bell[j]
+                for k in range(d if len(directions) else 0):
+                    share = directions[c, k]
+                    for j in range(m):
+                        g[j] += share * slope[k, j]
+                for f in range(factors.shape[1]):
+                    own = factors[c, f, i]
+                    for j in range(m):
+                        g[j] *= own - factors[c, f, first + j]
+                total = square = 0.0
+                for j in range(m):
+                    total += g[j]
+                    square += g[j] * g[j]
+                    rows[c, first + j] += g[j]
+                rows[c, i] += total
+                squares[c] += square
+
+
+def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple[Array, Array]:
+    """The same sums for one smoothed variable, whose kernel is always of order 2, without visiting the pairs.
+
+    A product of differences expands into terms a(i) b(j), and each kernel sum over j is a convolution on a grid. Cubic
+    weights carry values to the grid and back, and long gaps in the data are closed up.
+    """
+    cell, offset = _place(u[0] * _CELLS)
+    size, (components, count, n) = int(cell[-1]) + 4, factors.shape
+    lags = np.arange(-REACH * _CELLS, REACH * _CELLS + 1) / _CELLS
+    weights = np.exp(-(lags**2) / 2) * (lags if len(directions) else 1)
+
+    def convolved(values: Array, taps: Array) -> Array:
+        return np.convolve(values, taps)[len(taps) // 2 :][:size]
+
+    rows, squares = np.zeros((components, n)), np.zeros(components)
+    for c in range(components):
+        grids = _to_grid(cell, offset, np.ascontiguousarray(factors[c]), size)
+        for powers in product(range(3), repeat=count):
+            sign, rest = (-1) ** sum(powers), tuple(2 - p for p in powers)
+            squares[c] += sign * 2 ** powers.count(1) * grids[_slot(rest)] @ convolved(grids[_slot(powers)], weights**2) / 2
+            if 2 not in powers:
+                own = math.prod((factors[c, f] for f in range(count) if not powers[f]), start=sign)
+                rows[c] += own * _from_grid(cell, offset, convolved(grids[_slot(powers)], weights))
+        if len(directions):
+            rows[c], squares[c] = rows[c] * directions[c, 0], squares[c] * directions[c, 0] ** 2
+    if not count:  # A row's pair with itself vanishes only where there is a difference to take.
+        rows, squares = rows - 1, squares - n / 2
+    return rows, np.maximum(squares, 0)
+
+
+def _slot(powers: tuple[int, ...]) -> int:
+    return sum(power * 3**f for f, power in enumerate(powers))
+
+
+@compiled
+def _place(position: Array) -> tuple[Indices, Array]:
+    """Each row's cell, and its offset within it. No gap is left much wider than the kernel's reach."""
+    cell, offset, at = np.empty(len(position), np.int64), np.empty(len(position)), 0.0
+    for i in range(len(position)):
+        if i:
+            at += min(position[i] - position[i - 1], (REACH + 1) * _CELLS)
+        cell[i] = int(at)
+        offset[i] = at - cell[i]
+    return cell, offset
+
+
+@compiled
+def _cubic(t: float) -> tuple[float, float, float, float]:
+    """Lagrange's weights for the nodes at −1, 0, 1 and 2."""
+    inner, outer = t * (t - 1), (t + 1) * (t - 2)
+    return inner * (2 - t) / 6, outer * (t - 1) / 2, -outer * t / 2, inner * (t + 1) / 6
+
+
+@compiled
+def _to_grid(cell: Indices, offset: Array, factors: Array, size: int) -> Array:
+    """One grid for each product of the factors' powers from 0 to 2, in the order of `_slot`."""
+    count = len(factors)
+    grids, values = np.zeros((size, 3**count)), np.ones(9)
+    for i in range(len(cell)):
+        if count:
+            values[1], values[2] = factors[0, i], factors[0, i] ** 2
+        for slot in range(3, 3**count):
+            values[slot] = values[slot - 3] * factors[1, i]
+        w0, w1, w2, w3 = _cubic(offset[i])
+        c = U(cell[i])
+        for slot in range(3**count):
+            value = values[slot]
+            grids[c, slot] += w0 * value
+            grids[c + U(1), slot] += w1 * value
+            grids[c + U(2), slot] += w2 * value
+            grids[c + U(3), slot] += w3 * value
+    return grids.T
+
+
+@compiled
+def _from_grid(cell: Indices, offset: Array, grid: Array) -> Array:
+    values = np.empty(len(cell))
+    for i in range(len(cell)):
+        w0, w1, w2, w3 = _cubic(offset[i])
+        c = cell[i]
+        values[i] = w0 * grid[c] + w1 * grid[c + 1] + w2 * grid[c + 2] + w3 * grid[c + 3]
+    return values

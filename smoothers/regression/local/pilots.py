@@ -1,0 +1,90 @@
+"""Second derivatives for local bandwidths, in standard units."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from smoothers.core.basis import along, full_basis
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+from smoothers.regression.multivariate import MultivariatePlugIn
+from smoothers.regression.multivariate.recipe import partial_cubic
+from smoothers.regression.multivariate.subsets import pilot_cloud
+from smoothers.regression.problem import Problem
+
+PILOTS = ("quartic", "quadratic", "local cubic")
+_ROWS_AT_ONCE = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot:
+    """``curvatures`` maps points (k, d) to ∂²m/∂xᵢ² (k, d), and ``words`` says how."""
+
+    curvatures: Callable[[Array], Array]
+    words: str
+
+
+def fit_pilot(problem: Problem, name: str) -> Pilot:
+    return _local_cubic(problem) if name == "local cubic" else _polynomial(problem, 2 if name == "quadratic" else 4)
+
+
+def _polynomial(problem: Problem, degree: int) -> Pilot:
+    """By least squares over all the rows. A quartic then loses terms one at a time, while AIC improves."""
+    sample, basis = problem.sample, full_basis(problem.sample.d, degree)
+    gram = np.zeros((len(basis) + 1, len(basis) + 1))
+    for start in range(0, sample.n, _ROWS_AT_ONCE):
+        x = sample.x[:, start : start + _ROWS_AT_ONCE]
+        columns = np.ones((len(basis) + 1, x.shape[1]))
+        for term, (parent, axis) in enumerate(basis.recipe[1:], start=1):
+            np.multiply(columns[parent], x[axis], out=columns[term])
+        columns[-1] = sample.y[start : start + _ROWS_AT_ONCE]
+        gram += columns @ columns.T
+    sizes = np.sqrt(np.maximum(np.diag(gram), 1e-300))
+    gram /= np.outer(sizes, sizes)
+    kept = _identifiable(gram[:-1, :-1], most=max(sample.n // 2, sample.d + 1))
+    while True:
+        inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
+        solution = inverse @ gram[kept, -1]
+        rss = max(gram[-1, -1] - solution @ gram[kept, -1], 1e-13)
+        costs = (solution**2 / np.diag(inverse))[1:]
+        if degree == 2 or not len(costs) or sample.n * np.log1p(costs.min() / rss) >= 2:
+            break
+        del kept[1 + int(costs.argmin())]
+    exponents, coefficients = np.array(basis.terms)[kept], solution * sizes[-1] / sizes[kept]
+
+    def curvatures(points: Array) -> Array:
+        powers, values = points.T[:, None, :] ** np.arange(3)[:, None], np.zeros(points.shape)
+        for term, coefficient in zip(exponents, coefficients, strict=True):
+            for axis in np.flatnonzero(term >= 2):
+                lowered = powers[np.arange(sample.d), term - along(sample.d, axis, 2)].prod(axis=0)
+                values[:, axis] += coefficient * term[axis] * (term[axis] - 1) * lowered
+        return values
+
+    pruned = f"a least-squares quartic, which AIC prunes to {len(kept)} of its {len(basis)} terms"
+    return Pilot(curvatures, pruned if degree == 4 else "a least-squares quadratic")
+
+
+def _identifiable(gram: Array, most: int) -> list[int]:
+    """The terms, lowest first, that the lower ones do not already account for."""
+    kept, rest = list[int](), gram.copy()
+    for term in range(len(gram)):
+        if rest[term, term] > 1e-9 and len(kept) < most:
+            kept.append(term)
+            rest -= np.outer(rest[term], rest[term]) / rest[term, term]
+    return kept
+
+
+def _local_cubic(problem: Problem) -> Pilot:
+    """Yang and Tschernig's partial local cubics, at their plug-in's pilot bandwidths."""
+    try:
+        widths = np.diag(MultivariatePlugIn().select(problem).steps["g"])
+    except DataError as error:
+        raise DataError("There are too few rows for the local cubic pilot. Use the quadratic one.") from error
+    cloud, d = pilot_cloud(problem, float(widths.min())), problem.sample.d
+
+    def curvatures(points: Array) -> Array:
+        fits = (problem.smooth(cloud, points, float(g), partial_cubic(d, axis)) for axis, g in enumerate(widths))
+        return np.column_stack([fit.derivative(along(d, axis, 2)) for axis, fit in enumerate(fits)])
+
+    return Pilot(curvatures, "local cubic fits")

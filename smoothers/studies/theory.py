@@ -1,0 +1,70 @@
+"""The local bandwidths that are asymptotically best for a known regression model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from smoothers.core.compiled import Array
+from smoothers.core.kernels import GAUSSIAN, Kernel
+from smoothers.core.results import Bandwidth
+from smoothers.regression.local import rules
+from smoothers.studies.regression_models import RegressionModel
+
+
+@dataclass(frozen=True)
+class LocalTheory:
+    """Points are (k, d), and so are the bandwidths. ``noise`` multiplies the model's noise sd.
+
+    >>> from smoothers.studies.catalogue import MODELS
+    >>> round(LocalTheory(MODELS["vs-1"], 500).h0(), 5)
+    0.20125
+    """
+
+    model: RegressionModel
+    n: int
+    noise: float = 1.0
+    kernel: Kernel = GAUSSIAN
+
+    def h0(self, *, constant_eta: bool = False) -> float:
+        points, weights = self._quadrature
+        r, a = self._ingredients(points)
+        integral = rules.bias_integral(weights, a, rules.shape(r, a, constant_eta=constant_eta))
+        return rules.global_factor(integral, self.model.d, self.n, self.kernel)
+
+    def stabilizing(self, *, constant_eta: bool = False) -> Bandwidth:
+        """The variance-stabilizing bandwidth, ready to pass to `fit_regression`."""
+        h0 = self.h0(constant_eta=constant_eta)
+
+        def local(points: Array) -> Array:
+            return h0 * rules.shape(*self._ingredients(points), constant_eta=constant_eta)
+
+        return self._bandwidth("theoretical vs", local, h0=h0)
+
+    def local_mse(self, *, diagonal: bool = False) -> Bandwidth:
+        """The same for the least error at each point."""
+
+        def local(points: Array) -> Array:
+            return rules.local_mse(*self._ingredients(points), self.n, self.kernel, diagonal=diagonal)
+
+        return self._bandwidth("theoretical local-mse", local)
+
+    def amise(self, bandwidth: Bandwidth) -> float:
+        """The asymptotic error of any bandwidth, integrated with the design density as the weight."""
+        points, weights = self._quadrature
+        return float(weights @ rules.pointwise_error(*self._ingredients(points), bandwidth.at(points), self.n, self.kernel))
+
+    @cached_property
+    def _quadrature(self) -> tuple[Array, Array]:
+        points, weights = self.model.design.quadrature()
+        return points, weights * self.model.design.pdf(points)
+
+    def _ingredients(self, points: Array) -> tuple[Array, Array]:
+        return self.noise**2 * self.model.noise(points) / self.model.design.pdf(points), self.model.curvatures(points)
+
+    def _bandwidth(self, method: str, local: Callable[[Array], Array], **steps: float) -> Bandwidth:
+        h = local(self.model.design.draw(1000, np.random.default_rng(0)))
+        typical = np.median(h, axis=0)
+        diagnostics = {"narrowest": np.quantile(h, 0.1, axis=0) / typical}
+        return Bandwidth(typical if self.model.d > 1 else float(typical[0]), method, steps, diagnostics=diagnostics, local=local)

@@ -1,0 +1,64 @@
+"""Numbers as people write them: either decimal mark, grouped thousands, signs of currency, and brackets for minus."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from smoothers.core.compiled import Array
+
+EXACT = "\x00"  # Starts a workbook's own number, to which no convention applies.
+_GAP = " \u00a0\u202f\u2009"
+_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL|RUB|kr\\.?|zł|Kč|Rs\\.?|Fr\\."
+SIGN = f"(?:[A-Z]{{0,2}}[$]|[€£¥₹₩₽₺¢%‰°]|{_CODES})"
+_UNIT = f"(?:[{_GAP}]*{SIGN}[{_GAP}]*)?"
+_MINUS = "[-−–]"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
+
+
+def _pattern(decimal: str) -> str:
+    other = "," if decimal == "." else "."
+    grouped = rf"[1-9]\d{{0,2}}(?:[{other}'’_{_GAP}]\d{{3}})+|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
+    digits = rf"(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+−]?\d+)?|[Ii]nf|INF|Infinity|∞"
+    bare = f"{_UNIT}(?:{digits}){_UNIT}"
+    return rf"^'?(?:(?:{_MINUS}|[+])? ?{bare}|{_UNIT}{_MINUS}{bare}|{bare}{_MINUS}|{_UNIT}\({bare}\){_UNIT})$"
+
+
+PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
+_COMPILED = {decimal: re.compile(pattern, re.ASCII) for decimal, pattern in PATTERNS.items()}
+
+
+def marks_that_fit(cell: str) -> str:
+    """The decimal marks under which this is a number."""
+    cell = cell.translate(_FULL_WIDTH)
+    return "".join(decimal for decimal, pattern in _COMPILED.items() if len(cell) < 400 and pattern.match(cell))
+
+
+def looks_like_number(cell: str) -> bool:
+    return cell.startswith(EXACT) or bool(marks_that_fit(cell))
+
+
+def parse_numbers(cells: Any, decimal: str) -> Array:
+    """Each cell's value, or NaN."""
+    try:
+        if decimal == "." or not pc.any(pc.match_substring(cells, ".")).as_py():
+            return _floats(cells if decimal == "." else pc.replace_substring(cells, ",", "."))
+    except pa.ArrowInvalid:
+        pass
+    if pc.any(pc.match_substring_regex(cells, "[０-９]")).as_py():
+        for wide, narrow in _FULL_WIDTH.items():
+            cells = pc.replace_substring(cells, chr(wide), chr(narrow))
+    exact = pc.starts_with(cells, EXACT)
+    values = _floats(pc.if_else(exact, pc.utf8_slice_codeunits(cells, 1), None))
+    written = pc.if_else(pc.match_substring_regex(cells, PATTERNS[decimal]), cells, None)
+    negative = pc.fill_null(pc.match_substring_regex(written, f"^[^0-9]*(?:{_MINUS}|[(])|{_MINUS}$"), False)
+    replacements = {SIGN: "", "([eE])[-−]": r"\1m", "[Ii][Nn][Ff](?:inity)?|∞": "9e999", f"[^0-9eEm{decimal}]": ""}
+    for pattern, replacement in (replacements | {"m": "-", ",": "."}).items():
+        written = pc.replace_substring_regex(written, pattern, replacement)
+    return np.where(np.isnan(values), _floats(written) * np.where(negative, -1.0, 1.0), values)
+
+
+def _floats(cells: Any) -> Array:
+    return np.array(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False))

@@ -1,0 +1,5 @@
+"""The Density page."""
+
+from views.pages.density.page import DensityPage
+
+__all__ = ["DensityPage"]

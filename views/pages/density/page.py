@@ -1,0 +1,112 @@
+"""The Density page's controls."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from smoothers import DataError
+from smoothers.core.selectors import Option
+from views.datasets import Dataset
+from views.pages.base import AnalysisPage
+from views.pages.density import diagnostics
+from views.pages.density.plot import DensityPlot
+from views.pages.density.result import DensityResult, compute, selector_bandwidths
+from views.store import Store
+from views.widgets.bandwidth import BandwidthSlider
+from views.widgets.columns import LogScale, Split
+from views.widgets.controls import Choice, Composite, Number, Slider, Switch, row, stack, wrapping_row
+from views.widgets.selector import MANUAL, KernelChoice, SelectorControl, option_label
+
+_BOUNDS = {"Automatic": "auto", "None": "none", "Set by hand": "given"}
+_MARKED = ("cheng", "sj", "silverman", "lscv")
+
+
+class Delta(Composite):
+    """δ: a factor above 1, or 0 to leave the zone out. Nothing in between can be reached."""
+
+    def __init__(self, option: Option, default: float) -> None:
+        assert option.shown is not None
+        self._factor = Slider(option_label(option), default, option.shown, option.help, step=0.1, limits=(1, option.limits[1]))
+        self._leave_out = Switch("Leave the zone out (δ = 0)", help="Measure the curvature away from the bounds only.")
+        super().__init__(stack(self._factor, self._leave_out), [self._factor, self._leave_out])
+
+    def _read(self) -> float:
+        self._factor.widget.disabled = self._leave_out.value
+        return 0.0 if self._leave_out.value else self._factor.value
+
+    def _write(self, value: Any) -> None:
+        if value != 0:
+            self._factor.set(value)
+        self._leave_out.set(value == 0)
+
+
+class DensityPage(AnalysisPage):
+    example = "coal_disasters"
+    compute = staticmethod(compute)  # type: ignore[assignment]
+    make_plot = DensityPlot  # type: ignore[assignment]
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        add = self.form.add
+        self.x = add("x", Choice("Column x", help="The column whose density is estimated."), from_data=True)
+        self.log = add("log", LogScale(), from_data=True)
+        self.split = add("split", Split(), from_data=True)
+        help = "Limits that no value can pass. Automatic looks for data piled against 0, 1 or 100."
+        self.bounds = add("bounds", Choice("Bounds", _BOUNDS, help))
+        self.lower = add("lower", Number("Lower bound", None, blank="none"))
+        self.upper = add("upper", Number("Upper bound", None, blank="none"))
+        self._limits = row(self.lower, self.upper)
+        self.selector = add("selector", SelectorControl("density", custom={"delta": Delta}))
+        self.h = add("h", BandwidthSlider(self.selector))
+        kernel = add("kernel", KernelChoice())
+        self._rivals = [
+            add("classical", Switch("Classical", True, "The usual kernel estimate at the same h. It ignores the bounds.")),
+            add("reflected", Switch("Reflected", True, "The classical estimate, folded back at the bounds.")),
+        ]
+        band = add("band", Switch("95 % band", help="A pointwise band, corrected for bias."))
+        self.lay_out(
+            [self.x, row(self.log, self.split), row(self.bounds, kernel), self._limits, self.selector, self.h.typed],
+            below=[self.h, wrapping_row(*self._rivals, band)],
+        )
+
+    def adopt(self, dataset: Dataset) -> None:
+        usable, hint = [*dataset.numeric, *dataset.dates], dataset.hint("density")
+        if not usable:
+            raise DataError(f"A density needs a column of numbers or dates. {dataset.usable_columns()}")
+        self.x.offer(dataset.names, hint.get("x", usable[0]))
+        self.log.offer([])
+        self.split.offer_columns(dataset)
+        if self.selector.name in ("auto", "cheng"):  # The examples open with τ and δ in view.
+            self.selector.pick("cheng" if dataset.source else "auto")
+        self.adjust("x")
+
+    def adjust(self, name: str) -> None:
+        if name == "x" and self.dataset is not None:
+            self.log.offer_columns(self.dataset, [self.x.value])
+        if name in ("x", "log"):
+            self.bounds.set("auto")
+            if self.selector.name == MANUAL:
+                self.selector.set("auto")
+        self._limits.visible = self.bounds.value == "given"
+
+    def drawn(self, result: DensityResult) -> None:
+        self.h.follow(result.fit.bandwidth.h, result.span)
+        for rival in self._rivals:  # Without a bound, all three estimators are the same.
+            rival.show(result.fit.bounds != (None, None))
+        if result.settings["bounds"] == self.bounds.value == "auto":
+            self.lower.set(result.fit.sample.bounds[0])
+            self.upper.set(result.fit.sample.bounds[1])
+
+    def extras(self, result: DensityResult) -> Callable[[], None]:
+        return partial(self.h.mark_selectors, selector_bandwidths(result, _MARKED), is_date=result.x.is_date)
+
+    def diagnostics(self, result: DensityResult) -> Mapping[str, Callable[[Any], Any]]:
+        method = result.fit.bandwidth.method
+        tabs = {
+            "At the boundary": (diagnostics.boundary, result.fit.bounds != (None, None)),
+            "Pilot curvature": (diagnostics.curvature, method == "cheng"),
+            "The equation": (diagnostics.equation, method in ("cheng", "sj")),
+            "Cross-validation": (diagnostics.cross_validation, method == "lscv"),
+            "Bandwidth table": (diagnostics.bandwidths, True),
+        }
+        return {title: make for title, (make, applies) in tabs.items() if applies}

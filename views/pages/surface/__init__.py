@@ -1,0 +1,5 @@
+"""The Surface page: two to four predictors."""
+
+from views.pages.surface.page import SurfacePage
+
+__all__ = ["SurfacePage"]

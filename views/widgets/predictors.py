@@ -1,0 +1,110 @@
+"""Controls for several predictors: which ones, which two to plot, and where to hold the others."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bokeh.models import CustomJSTickFormatter
+
+from smoothers import DataError
+from views.datasets import Dataset
+from views.maps import Plane
+from views.widgets.columns import LogScale
+from views.widgets.controls import Choice, Choices, Composite, Control, Slider, as_typed, row, stack, wrapping_row
+from views.widgets.form import Form
+
+
+class PerAxis(Composite):
+    """One control for each predictor. Its value is a list."""
+
+    def __init__(self, make: Callable[[], Control], arrange: Callable[..., Any] = stack) -> None:
+        self._make, self._arrange = make, arrange
+        super().__init__(arrange(), [])
+
+    def set_labels(self, labels: Sequence[str]) -> None:
+        """Have as many controls as labels."""
+        while len(self.parts) < len(labels):
+            self.add(self._make())
+        del self.parts[len(labels) :]
+        for part, label in zip(self.parts, labels, strict=True):
+            part.widget.label = as_typed(label)
+        if self.view.objects != [part.view for part in self.parts]:
+            self.view.objects = list(self._arrange(*self.parts).objects)
+        self.value = self._read()
+
+    def _read(self) -> list[Any]:
+        return [part.value for part in self.parts]
+
+    def _write(self, value: Any) -> None:
+        if not isinstance(value, list | tuple) or len(value) != len(self.parts):
+            raise ValueError(f"a list of {len(self.parts)}, one for each predictor")
+        for part, item in zip(self.parts, value, strict=True):
+            part.set(item)
+
+
+class Predictors:
+    """Adds the settings x, y, log, across, up and at to a form.
+
+    Attributes:
+        columns: The view for the sidebar.
+        plane: The view for under the plot, which shows only with more than two predictors.
+    """
+
+    def __init__(self, form: Form, *, least: int) -> None:
+        self._least = least
+        self._dataset: Dataset | None = None
+        help = f"{'Two' if least == 2 else 'One'} to four columns, in any units."
+        self.x = form.add("x", Choices("Predictors x", help=help, most=4), from_data=True)
+        self.y = form.add("y", Choice("Response y", help="The column to smooth."), from_data=True)
+        self.log = form.add("log", LogScale(), from_data=True)
+        self.across = form.add("across", Choice("Across", help="The predictor on the horizontal axis."), from_data=True)
+        self.up = form.add("up", Choice("Up", help="The predictor on the vertical axis."), from_data=True)
+        held = PerAxis(lambda: Slider("", 0.5, (0, 1), "The plot is the slice at this value.", step=0.01), wrapping_row)
+        self.at = form.add("at", held, from_data=True)
+        self.columns = stack(self.x, row(self.y, self.log))
+        self.plane = stack(wrapping_row(self.across, self.up), self.at)
+        self._ranges: Any = None
+
+    def adopt(self, dataset: Dataset, page: str) -> None:
+        usable, hint = [*dataset.numeric, *dataset.dates], dataset.hint(page)
+        if len(usable) <= self._least or not dataset.numeric:
+            needs = "three columns of numbers: two predictors" if self._least == 2 else "two columns of numbers: a predictor"
+            raise DataError(f"This page needs {needs} and a response. {dataset.usable_columns()}")
+        self._dataset = dataset
+        smooth = dataset.varied or dataset.numeric
+        y = hint.get("y", smooth[min(2, len(smooth) - 1)])
+        others = [name for name in usable if name != y]
+        x = hint.get("x", [name for name in others if name in dataset.varied + dataset.dates][:2])
+        self.x.offer(usable, x if len(x) >= self._least else others[: self._least])
+        self.y.offer(dataset.numeric, y)
+        self.log.offer([])
+        self.adjust("x")
+
+    def adjust(self, name: str) -> None:
+        names = self.x.value
+        if name in ("x", "y") and self._dataset is not None:
+            self.log.offer_columns(self._dataset, [*names, self.y.value])
+        if name == "x":
+            self.across.offer(names, next(iter(names), None))
+            self.at.set_labels([f"Hold {column} at" for column in names])
+            self.at.set([0.5] * len(names))
+            self.plane.visible, self._ranges = len(names) > 2, None
+        if name in ("x", "across"):
+            self.up.offer([column for column in names if column != self.across.value], None if name == "x" else ...)
+        if name in ("x", "across", "up"):
+            for column, slider in zip(names, self.at.parts, strict=True):
+                slider.show(column not in (self.across.value, self.up.value))
+
+    def label_values(self, plane: Plane) -> None:
+        """Have each slider, which runs from 0 to 1, show its predictor's own values."""
+        ranges = [(float(low), float(high - low), c.is_date) for low, high, c in zip(plane.lower, plane.upper, plane.columns, strict=True)]
+        if ranges != self._ranges and len(ranges) == len(self.at.parts) > 2:
+            self._ranges = ranges
+            for slider, (low, span, is_date) in zip(self.at.parts, ranges, strict=True):
+                value = f"({low!r} + {span!r} * tick)"
+                shown = f"new Date({value} * 864e5).toISOString().slice(0, 10)" if is_date else f"String(Number({value}.toPrecision(4)))"
+                slider.widget.format = CustomJSTickFormatter(code=f"return {shown}")
+
+
+def plane_settings(settings: Any) -> tuple[int, int, list[float]]:
+    """The arguments of `Plane.of` from a form's values."""
+    return settings["x"].index(settings["across"]), settings["x"].index(settings["up"]), settings["at"]
