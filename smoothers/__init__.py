@@ -1,24 +1,53 @@
-"""Kernel smoothing and bandwidth selection."""
+"""Kernel smoothing and bandwidth selection. Whatever is not exported here is private."""
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-_HOMES = {
-    "core.errors": "DataError",
-    "core.results": "Band Bandwidth",
-    "regression": "fit_regression RegressionFit RuleOfThumb DirectPlugIn SolveTheEquation CrossValidation",
-    "regression.multivariate": "MultivariateRuleOfThumb MultivariatePlugIn",
-    "regression.local": "VarianceStabilizing LocalMSE",
-    "density": "fit_density DensityFit Cheng SheatherJones Silverman LeastSquaresCV",
-    "averages": "average_density average_derivative partially_linear Average MBootstrap PowellStoker",
-    "studies": "run_study Study",
-    "studies.catalogue": "simulate",
-    "tables": "read_table Table",
-}
+from smoothers.averages import Average, MBootstrap, PowellStoker, average_density, average_derivative, partially_linear
+from smoothers.core.errors import DataError
+from smoothers.core.results import Band, Bandwidth
+from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
+from smoothers.regression import (
+    CrossValidation,
+    DirectPlugIn,
+    RegressionFit,
+    RuleOfThumb,
+    SolveTheEquation,
+    fit_regression,
+)
+from smoothers.regression.local import LocalMSE, VarianceStabilizing
+from smoothers.regression.multivariate import MultivariatePlugIn, MultivariateRuleOfThumb, optimal_bandwidth
+from smoothers.studies import (
+    AverageModel,
+    DensityModel,
+    Design,
+    LocalTheory,
+    RegressionModel,
+    Study,
+    get_model,
+    run_study,
+    simulate,
+)
+from smoothers.tables import Table, read_table
+
+if TYPE_CHECKING:
+    from smoothers.sklearn import KernelDensity as KernelDensity
+    from smoothers.sklearn import KernelRegressor as KernelRegressor
+
+__version__ = "0.1.0"
+__all__ = [
+    "Average", "AverageModel", "Band", "Bandwidth", "Cheng", "CrossValidation", "DataError", "DensityFit",
+    "DensityModel", "Design", "DirectPlugIn", "LeastSquaresCV", "LocalMSE", "LocalTheory", "MBootstrap",
+    "MultivariatePlugIn", "MultivariateRuleOfThumb", "PowellStoker", "RegressionFit", "RegressionModel", "RuleOfThumb",
+    "SheatherJones", "Silverman", "SolveTheEquation", "Study", "Table", "VarianceStabilizing", "average_density",
+    "average_derivative", "fit_density", "fit_regression", "get_model", "optimal_bandwidth", "partially_linear",
+    "read_table", "run_study", "simulate",
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"smoothers.{home}"), name)
-    raise AttributeError(name)
+    """The scikit-learn estimators load on first use, since that library is optional."""
+    if name in ("KernelDensity", "KernelRegressor"):
+        from smoothers import sklearn
+
+        return getattr(sklearn, name)
+    raise AttributeError(f"module 'smoothers' has no attribute {name!r}")

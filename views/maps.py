@@ -7,7 +7,15 @@ from typing import Any
 
 import contourpy
 import numpy as np
-from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper, LogColorMapper, PlainText, PrintfTickFormatter
+from bokeh.models import (
+    ColorBar,
+    ColumnDataSource,
+    HoverTool,
+    LinearColorMapper,
+    LogColorMapper,
+    PlainText,
+    PrintfTickFormatter,
+)
 from bokeh.palettes import Viridis256, interp_palette
 
 import smoothers as sm
@@ -51,7 +59,9 @@ class Plane:
     def points(self) -> Array:
         """Shape (size², d), row by row from the bottom."""
         points = np.tile(self.at, (self.size**2, 1))
-        points[:, self.across], points[:, self.up] = (g.ravel() for g in np.meshgrid(self.axis(self.across), self.axis(self.up)))
+        points[:, self.across], points[:, self.up] = (
+            g.ravel() for g in np.meshgrid(self.axis(self.across), self.axis(self.up))
+        )
         return points
 
     def line(self, index: int, size: int = 101) -> Array:
@@ -97,7 +107,9 @@ def limits(images: Sequence[Array], *, centred: bool = False, trim: float = 0.00
 class HeatMap:
     """A picture on a `Plane`, with a colour bar, and whatever is drawn over it."""
 
-    def __init__(self, plane: Plane, label: str, source: str = "", *, log: bool = False, bar: bool = True, **options: Any):
+    def __init__(
+        self, plane: Plane, label: str, source: str = "", *, log: bool = False, bar: bool = True, **options: Any
+    ):
         self.plot = plot = plane.figure(**options)
         self._source = ColumnDataSource({"image": []}, name=source or None)
         self._colours = (LogColorMapper if log else LinearColorMapper)(palette=SEQUENTIAL, nan_color=_NO_DATA)
@@ -105,7 +117,9 @@ class HeatMap:
         (left, right), (bottom, top) = plane.on_axes(np.array([plane.lower - half, plane.upper + half]))
         box = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
         image = plot.image("image", source=self._source, color_mapper=self._colours, **box)
-        plot.add_tools(HoverTool(tooltips="@image{%.4g}", formatters={"@image": "printf"}, renderers=[image], visible=False))
+        plot.add_tools(
+            HoverTool(tooltips="@image{%.4g}", formatters={"@image": "printf"}, renderers=[image], visible=False)
+        )
         self._bar = ColorBar(color_mapper=self._colours, title=PlainText(label), width=12, padding=4)
         if log:
             self._bar.formatter = PrintfTickFormatter(format="%.3g")
@@ -115,9 +129,14 @@ class HeatMap:
         plot.multi_line("xs", "ys", source=self._contours, color="white", alpha=0.55)
         self._image: Array | None = None
 
-    def show(self, image: Array, span: tuple[float, float] | None = None, *, palette: Any = SEQUENTIAL, label: str = "") -> None:
+    def show(
+        self, image: Array, span: tuple[float, float] | None = None, *, palette: Any = SEQUENTIAL, label: str = ""
+    ) -> None:
         if image is not self._image:
-            self._source.data, self._image = {"image": [image.astype(np.float32) if _fits_float32(image) else image]}, image
+            self._source.data, self._image = (
+                {"image": [image.astype(np.float32) if _fits_float32(image) else image]},
+                image,
+            )
         low, high = span or limits([image])
         self._colours.update(low=low, high=high, palette=palette)
         if label and label != self._bar.title.text:  # type: ignore[union-attr]
@@ -127,7 +146,9 @@ class HeatMap:
         """Contour lines at even steps."""
         x, y = (plots.on_axis(plane.columns[index], plane.axis(index)) for index in (plane.across, plane.up))
         tracer = contourpy.contour_generator(x, y, np.ma.masked_invalid(image))
-        lines: list[Any] = [line for level in np.linspace(*limits([image]), count + 2)[1:-1] for line in tracer.lines(level)]
+        lines: list[Any] = [
+            line for level in np.linspace(*limits([image]), count + 2)[1:-1] for line in tracer.lines(level)
+        ]
         self._contours.data = {"xs": [line[:, 0].copy() for line in lines], "ys": [line[:, 1].copy() for line in lines]}
 
     def add_rows(self, plane: Plane) -> None:

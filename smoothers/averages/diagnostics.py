@@ -35,7 +35,9 @@ def error_curve(average: Average, selector: MBootstrap) -> ErrorCurve:
 def bandwidth_by_m(average: Average, pilot: float | None = None) -> tuple[np.ndarray, Array]:
     """Resample sizes from 2 to n, and the bandwidth that each gives."""
     sizes = np.unique(np.geomspace(2, average.n, 60).round().astype(int))
-    return sizes, np.array([np.ravel(average.refit(MBootstrap(m=m, pilot=pilot)).bandwidth.h)[0] for m in sizes.tolist()])
+    return sizes, np.array(
+        [np.ravel(average.refit(MBootstrap(m=m, pilot=pilot)).bandwidth.h)[0] for m in sizes.tolist()]
+    )
 
 
 def make_every_sum(average: Average, pilot: float | None = None) -> None:
@@ -69,7 +71,10 @@ class Path:
         if len(found) < 4:
             raise DataError("Too few rows are close to each other to follow the estimate over bandwidths.")
         self.h = np.array(list(found)) * self._scale[0]
-        self.value, self.stderr = np.array([e.value for e in found.values()]), np.array([e.stderr for e in found.values()])
+        self.value, self.stderr = (
+            np.array([e.value for e in found.values()]),
+            np.array([e.stderr for e in found.values()]),
+        )
         self._spline = CubicSpline(np.log(self.h), np.stack([self.value, self.stderr], axis=1))
 
     def at(self, average: Average) -> Estimate:

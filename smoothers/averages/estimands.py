@@ -104,7 +104,9 @@ class RescaledDerivative(AverageDerivative):
 
     def estimate(self, h: Array | float) -> Estimate:
         sample, d = self.sample, self.sample.d
-        every = Terms(np.repeat(np.vstack([sample.x, sample.others]), d, axis=0)[:, None], np.tile(np.eye(d), (d + 1, 1)))
+        every = Terms(
+            np.repeat(np.vstack([sample.x, sample.others]), d, axis=0)[:, None], np.tile(np.eye(d), (d + 1, 1))
+        )
         means = self.moments(every, h).mean.reshape(d + 1, d)
         inverse = _inverse(means[:d].T, "No two different rows lie within the bandwidth of each other. Raise it.")
         slopes = inverse @ means[d]

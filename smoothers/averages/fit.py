@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smoothers.averages.estimands import AverageDensity, AverageDerivative, Estimate, PartiallyLinear, RescaledDerivative
+from smoothers.averages.estimands import (
+    AverageDensity,
+    AverageDerivative,
+    Estimate,
+    PartiallyLinear,
+    RescaledDerivative,
+)
 from smoothers.averages.problem import Problem
 from smoothers.averages.sample import Sample, check_independent
 from smoothers.core.compiled import Array
@@ -47,7 +53,9 @@ def average_derivative(x: Any, y: Any, bandwidth: Any = "auto", *, rescaled: boo
     sample = Sample.of(as_columns(x, "x"), [as_column(y, "y")])
     for name, (gap, _), values in zip(sample.names, sample.ties, sample.x, strict=True):
         if gap > 0.999 * np.ptp(values):
-            raise DataError(f"Column '{name}' has only 2 distinct values, so it has no derivative. Make it a linear term.")
+            raise DataError(
+                f"Column '{name}' has only 2 distinct values, so it has no derivative. Make it a linear term."
+            )
     return Average(Problem((RescaledDerivative if rescaled else AverageDerivative)(sample)), bandwidth).computed()
 
 
@@ -124,7 +132,11 @@ class Average(Summarised):
         harmless = isinstance(self._estimand, PartiallyLinear)
         for name, (gap, share), h in zip(sample.names, sample.ties, self._h, strict=True):
             if (share > 0.1 and share * sample.n > 4) or (gap > h / 2 and share * sample.n > 4):
-                effect = "Tied rows are compared with each other, which does a slope no harm." if harmless else "This estimate assumes a continuous variable, so it may be far off."
+                effect = (
+                    "Tied rows are compared with each other, which does a slope no harm."
+                    if harmless
+                    else "This estimate assumes a continuous variable, so it may be far off."
+                )
                 notes.append(f"'{name}' has heavy ties: up to {100 * share:.0f} % of the rows share a value. {effect}")
         if sample.blocks:
             notes.append(f"Pairs are taken within {len(sample.blocks)} random blocks of rows. Every row is used.")
@@ -133,7 +145,9 @@ class Average(Summarised):
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """One row per component: ``term``, ``estimate``, ``stderr``, ``lower`` and ``upper``."""
         lower, upper = self.interval(level)
-        return pd.DataFrame({"term": self.names, "estimate": self.estimate, "stderr": self.stderr, "lower": lower, "upper": upper})
+        return pd.DataFrame(
+            {"term": self.names, "estimate": self.estimate, "stderr": self.stderr, "lower": lower, "upper": upper}
+        )
 
     @cached_property
     def _found(self) -> Estimate:

@@ -72,7 +72,11 @@ def pair_moments(x: Array, terms: Terms, h: Array, order: int, blocks: list[Indi
         rows, squares, pairs = np.empty((components, n)), np.zeros(components), 0.0
         for block in blocks:
             sums = _pair_by_pair(u.take(block, axis=1), terms.take(block).factors, directions, order)
-            rows[:, block], squares, pairs = sums[0] / (len(block) - 1), squares + sums[1], pairs + math.comb(len(block), 2)
+            rows[:, block], squares, pairs = (
+                sums[0] / (len(block) - 1),
+                squares + sums[1],
+                pairs + math.comb(len(block), 2),
+            )
     return Moments(unit * rows.mean(axis=1), unit**2 * rows.var(axis=1), unit**2 * squares / pairs, n, pairs)
 
 
@@ -168,7 +172,9 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple
         grids = _to_grid(cell, offset, np.ascontiguousarray(factors[c]), size)
         for powers in product(range(3), repeat=count):
             sign, rest = (-1) ** sum(powers), tuple(2 - p for p in powers)
-            squares[c] += sign * 2 ** powers.count(1) * grids[_slot(rest)] @ convolved(grids[_slot(powers)], weights**2) / 2
+            squares[c] += (
+                sign * 2 ** powers.count(1) * grids[_slot(rest)] @ convolved(grids[_slot(powers)], weights**2) / 2
+            )
             if 2 not in powers:
                 own = math.prod((factors[c, f] for f in range(count) if not powers[f]), start=sign)
                 rows[c] += own * _from_grid(cell, offset, convolved(grids[_slot(powers)], weights))

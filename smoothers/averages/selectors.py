@@ -114,7 +114,10 @@ class PowellStoker(_Piloted):
         h0, part = problem.pilot(self.pilot), problem.part
         h, q, s = _plug_in(problem, h0, self.tau)
         explanation = [
-            Step("Measure the variance at the pilot bandwidth.", rf"h_0={tex(h0)},\quad \hat Q=h_0^{part.gamma}\,\overline{{g^2}}={tex(q)}"),
+            Step(
+                "Measure the variance at the pilot bandwidth.",
+                rf"h_0={tex(h0)},\quad \hat Q=h_0^{part.gamma}\,\overline{{g^2}}={tex(q)}",
+            ),
             Step(
                 "Measure the bias by how the estimate moves between two pilots.",
                 rf"|\hat S|=\left|\frac{{\hat\theta({tex(self.tau)}\,h_0)-\hat\theta(h_0)}}"
@@ -127,7 +130,9 @@ class PowellStoker(_Piloted):
             ),
         ]
         notes = ["The plug-in sees almost no bias, so its bandwidth is capped."] * (h >= problem.limits[1])
-        return _finished(problem, Bandwidth(h, self.name, {"pilot": problem.in_units(h0), "Q": q, "S": s}, explanation, notes))
+        return _finished(
+            problem, Bandwidth(h, self.name, {"pilot": problem.in_units(h0), "Q": q, "S": s}, explanation, notes)
+        )
 
 
 @register
@@ -168,7 +173,9 @@ class BootstrapError:
     def parts(self, h: float) -> tuple[float, float]:
         """The squared bias and the variance."""
         found = self.profile(h)
-        return float(np.sum((found.mean - self.profile(self.pilot).mean) ** 2)), float(found.resampled_variance(self.m).sum())
+        return float(np.sum((found.mean - self.profile(self.pilot).mean) ** 2)), float(
+            found.resampled_variance(self.m).sum()
+        )
 
     def first_minimum(self) -> tuple[float, str]:
         """And "smallest" or "largest" if it is an end of the scan. Far right, g and its error both fall to zero."""

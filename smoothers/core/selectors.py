@@ -114,23 +114,31 @@ def registered(family: Family, d: int | None = None) -> dict[str, type[Selector]
     return {selector.name: selector for selector in sorted(found, key=lambda s: s.name != "auto")}
 
 
+def resolve(bandwidth: Any, family: Family, d: int) -> Selector | None:
+    """The selector that a name, a class or an instance stands for, checked to serve d columns; else None."""
+    if isinstance(bandwidth, type) and issubclass(bandwidth, Selector):
+        bandwidth = bandwidth()
+    if not isinstance(bandwidth, str | Selector):
+        return None
+    if isinstance(bandwidth, str) and (family, bandwidth) in _REGISTER:
+        bandwidth = _REGISTER[family, bandwidth]()
+    if isinstance(bandwidth, str):
+        fault = f"There is no {family} selector {bandwidth!r}."
+    elif bandwidth.family != family:
+        fault = f"'{bandwidth.name}' is a {bandwidth.family} selector, not a {family} one."
+    elif d not in bandwidth.dimensions:
+        fault = f"'{bandwidth.name}' does not work with {d} predictors."
+    else:
+        return bandwidth
+    raise DataError(f"{fault} Choose one of {', '.join(registered(family, d))}, or give a number.")
+
+
 def choose_bandwidth(bandwidth: Any, family: Family, problem: Any, d: int) -> Bandwidth:
     """Resolve a user's ``bandwidth`` argument: numbers, a name, a selector, or an earlier result."""
     if isinstance(bandwidth, Bandwidth):
         as_bandwidths(bandwidth.h, d)
         return bandwidth
-    if isinstance(bandwidth, type) and issubclass(bandwidth, Selector):
-        bandwidth = bandwidth()
-    if not isinstance(bandwidth, str | Selector):
-        h = as_bandwidths(bandwidth, d)
-        return Bandwidth(float(h[0]) if d == 1 else h, "manual", explanation=[Step("The bandwidth was set by hand.")])
-    alternatives = f"Choose one of {', '.join(registered(family, d))}, or give a number."
-    if isinstance(bandwidth, str):
-        if (family, bandwidth) not in _REGISTER:
-            raise DataError(f"There is no {family} selector {bandwidth!r}. {alternatives}")
-        bandwidth = _REGISTER[family, bandwidth]()
-    if bandwidth.family != family:
-        raise DataError(f"'{bandwidth.name}' is a {bandwidth.family} selector, not a {family} one. {alternatives}")
-    if d not in bandwidth.dimensions:
-        raise DataError(f"'{bandwidth.name}' does not work with {d} predictors. {alternatives}")
-    return bandwidth.select(problem)
+    if selector := resolve(bandwidth, family, d):
+        return selector.select(problem)
+    h = as_bandwidths(bandwidth, d)
+    return Bandwidth(float(h[0]) if d == 1 else h, "manual", explanation=[Step("The bandwidth was set by hand.")])

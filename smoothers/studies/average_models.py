@@ -18,7 +18,8 @@ class AverageModel:
     Attributes:
         sampler: From a numpy generator, a size and a multiplier of the noise sd, to named columns.
         smooth: The columns that are smoothed over. ``linear`` names the linear terms, and the response is "y".
-        value: The truth: a number, or one per smoothed or linear column. An average derivative's is the rescaled one.
+        value: The truth: a number, or one per smoothed or linear column. An average derivative's is the raw one.
+        rescaled: The rescaled average derivative, where it is known.
     """
 
     estimand: Estimand
@@ -26,6 +27,7 @@ class AverageModel:
     value: float | tuple[float, ...]
     smooth: tuple[str, ...]
     linear: tuple[str, ...] = ()
+    rescaled: tuple[float, ...] | None = None
     name: str = "custom"
     label: str = "Your model"
 
@@ -63,7 +65,8 @@ AVERAGE_MODELS = (
         label="t + sin t, with t = x₁ + x₂/2",
         estimand="average-derivative",
         sampler=_single_index,
-        value=(_MEAN_SLOPE, _MEAN_SLOPE / 2),
+        value=(_MEAN_SLOPE / (4 * np.pi), _MEAN_SLOPE / (8 * np.pi)),
+        rescaled=(_MEAN_SLOPE, _MEAN_SLOPE / 2),
         smooth=("x1", "x2"),
     ),
     AverageModel(

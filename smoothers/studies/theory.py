@@ -53,7 +53,9 @@ class LocalTheory:
     def amise(self, bandwidth: Bandwidth) -> float:
         """The asymptotic error of any bandwidth, integrated with the design density as the weight."""
         points, weights = self._quadrature
-        return float(weights @ rules.pointwise_error(*self._ingredients(points), bandwidth.at(points), self.n, self.kernel))
+        return float(
+            weights @ rules.pointwise_error(*self._ingredients(points), bandwidth.at(points), self.n, self.kernel)
+        )
 
     @cached_property
     def _quadrature(self) -> tuple[Array, Array]:
@@ -67,4 +69,6 @@ class LocalTheory:
         h = local(self.model.design.draw(1000, np.random.default_rng(0)))
         typical = np.median(h, axis=0)
         diagnostics = {"narrowest": np.quantile(h, 0.1, axis=0) / typical}
-        return Bandwidth(typical if self.model.d > 1 else float(typical[0]), method, steps, diagnostics=diagnostics, local=local)
+        return Bandwidth(
+            typical if self.model.d > 1 else float(typical[0]), method, steps, diagnostics=diagnostics, local=local
+        )

@@ -15,7 +15,23 @@ Kind = Literal["blank", "missing", "value", "text"]
 Cells = Any  # An Arrow array of strings.
 
 MISSING = [
-    *("", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "(null)", "<na>", "\\n", "missing", "(blank)", "nd", "n.d."),
+    *(
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "nan",
+        "nat",
+        "null",
+        "(null)",
+        "<na>",
+        "\\n",
+        "missing",
+        "(blank)",
+        "nd",
+        "n.d.",
+    ),
     *("-", "--", "---", "–", "—", "−", ".", "..", "...", "…", "?", "??", "*", ":", "k.a.", "n/d", "-nan", "#na"),
     *("#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!", "not available"),
 ]

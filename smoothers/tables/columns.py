@@ -63,7 +63,9 @@ class _Look:
         cells = pc.drop_null(cells)
         sample = cells.take(np.unique(np.linspace(0, len(cells) - 1, min(len(cells), most)).astype(int))).to_pylist()
         marks = [marks_that_fit(cell) for cell in sample]
-        doubtful = [cell for cell, fit in zip(sample, marks, strict=True) if len(fit) == 2 and re.search(r"\d[.,]\d", cell)]
+        doubtful = [
+            cell for cell, fit in zip(sample, marks, strict=True) if len(fit) == 2 and re.search(r"\d[.,]\d", cell)
+        ]
         numbers = sum(map(looks_like_number, sample)) / max(len(sample), 1)
         return cls(sample, numbers, Counter(fit for fit in marks if len(fit) == 1), doubtful)
 
@@ -91,7 +93,9 @@ def _convert(raw: Cells, cells: Cells, look: _Look, name: str, proof: Counter[st
         values = _numbers(cells, look, name, proof, reading)
         _report_losses(cells, np.isnan(values), name, "numbers", reading)
         if re.search(r"(?i)(?:^|[^a-z])(?:date|datum|fecha)$", name) and (dates := numbered_dates(values)) is not None:
-            reading.notes.append(f"Read the numbers in '{name}' as dates: {look.sample[0].removeprefix(EXACT)} is {dates[~np.isnat(dates)][0].astype('M8[D]')}.")
+            reading.notes.append(
+                f"Read the numbers in '{name}' as dates: {look.sample[0].removeprefix(EXACT)} is {dates[~np.isnat(dates)][0].astype('M8[D]')}."
+            )
             return dates
         return narrowed(_without_codes(values, name, reading))
     if sum(map(looks_like_date, look.sample)) >= _MOSTLY * len(look.sample):
@@ -136,7 +140,9 @@ def _numbers(cells: Cells, look: _Look, name: str, proof: Counter[str], reading:
             values = np.where(mixed, other, values)
     if decimal == "," and look.proof[","]:
         reading.notes.append("Commas are decimal marks.")
-    if signs := dict.fromkeys(sign for cell in look.sample if looks_like_number(cell) for sign in re.findall(SIGN, cell)):
+    if signs := dict.fromkeys(
+        sign for cell in look.sample if looks_like_number(cell) for sign in re.findall(SIGN, cell)
+    ):
         mixed_units = " They differ from row to row, so the values may not compare." * (len(signs) > 1)
         reading.notes.append(f"Read the numbers in '{name}' as written, without {' and '.join(signs)}.{mixed_units}")
     return values
@@ -168,7 +174,11 @@ def _decimal_mark(look: _Look, name: str, proof: Counter[str], reading: Reading)
 def _without_codes(values: Array, name: str, reading: Reading) -> Array:
     lowest = float(np.fmin.reduce(values))
     others = values[values > lowest] if lowest in _MISSING_CODES else ()
-    if not len(others) or np.min(others) < lowest / 5 or np.median(others) - lowest < 1.5 * np.subtract(*np.quantile(others, (0.75, 0.25))):
+    if (
+        not len(others)
+        or np.min(others) < lowest / 5
+        or np.median(others) - lowest < 1.5 * np.subtract(*np.quantile(others, (0.75, 0.25)))
+    ):
         return values
     note = f"Read {count(int((values == lowest).sum()), 'value')} of {lowest:g} in '{name}' as missing."
     choices = {"Missing": True, "A real value": False}
@@ -179,5 +189,7 @@ def _without_codes(values: Array, name: str, reading: Reading) -> Array:
 def _report_losses(cells: Cells, unread: np.ndarray, name: str, what: str, reading: Reading) -> None:
     if unread.sum() > cells.null_count:
         lost = np.flatnonzero(unread & flags(pc.is_valid(cells)))
-        examples = ", ".join(f"'{cell.removeprefix(EXACT)[:30]}'" for cell in dict.fromkeys(cells.take(lost[:3]).to_pylist()))
+        examples = ", ".join(
+            f"'{cell.removeprefix(EXACT)[:30]}'" for cell in dict.fromkeys(cells.take(lost[:3]).to_pylist())
+        )
         reading.notes.append(f"'{name}' holds {what}, so {count(len(lost), 'other cell')} became missing: {examples}.")

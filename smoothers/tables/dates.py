@@ -48,7 +48,9 @@ _FORMS = (
     r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
     r"q(?P<quarter>[1-4])[- ](?P<year>\d{4})",
 )
-_ANY_FORM = re.compile("|".join(re.sub(r"\?P<\w+>", "?:", form) for form in (*_FORMS, _CLOCK)).replace(r"\x{202f}", "\u202f"))
+_ANY_FORM = re.compile(
+    "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in (*_FORMS, _CLOCK)).replace(r"\x{202f}", "\u202f")
+)
 Parts = dict[str, np.ndarray]
 
 
@@ -67,7 +69,11 @@ def parse_dates(cells: Any, name: str, reading: Reading) -> np.ndarray:
     for form in _FORMS:
         rows, parts = _extract(cells, form)
         if len(rows):
-            dates[rows] = _either_way(parts, cells[int(rows[0])].as_py(), name, reading) if form is _EITHER_WAY else _assemble(parts)
+            dates[rows] = (
+                _either_way(parts, cells[int(rows[0])].as_py(), name, reading)
+                if form is _EITHER_WAY
+                else _assemble(parts)
+            )
             if (parts["year"] < 100).any():
                 reading.notes.append(f"'{name}' has two-digit years, read as 1950 to 2049.")
             if np.any(parts.get("zone", 0)):

@@ -47,7 +47,16 @@ def _records(lines: Iterator[str], delimiter: str, quoting: bool = True) -> Iter
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     if not quoting:
-        return ([cell.strip('"') for cell in re.split(f"{re.escape(delimiter or chr(0))}{'+' * (delimiter == ' ')}", line[:-1] if line.endswith("\n") else line)] for line in lines)
+        return (
+            [
+                cell.strip('"')
+                for cell in re.split(
+                    f"{re.escape(delimiter or chr(0))}{'+' * (delimiter == ' ')}",
+                    line[:-1] if line.endswith("\n") else line,
+                )
+            ]
+            for line in lines
+        )
     return csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)
 
 
@@ -79,7 +88,9 @@ def _sniff(lines: list[str], reading: Reading) -> str:
         if not titles:
             several = best == "," and all(best in line for line in body)
             choices = {"Two columns": best, "One number": ""}
-            note = f"A line such as {body[-1].strip()[:40]} was read as {'several columns' if several else 'one value'}."
+            note = (
+                f"A line such as {body[-1].strip()[:40]} was read as {'several columns' if several else 'one value'}."
+            )
             best = best if several else ""
             reading.assume("delimiter", f"{body[-1].strip()[:40]} is", best, choices, note)
         elif titles[-1] != len(_sample(body[-1:], best)[0]) or not all(best in line for line in body[-20:]):

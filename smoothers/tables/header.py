@@ -45,13 +45,17 @@ def find_heading(grid: Grid, filled: np.ndarray, reading: Reading) -> Heading:
         at, doubtful = numbers.tolist().index(reading.header - 1) if reading.header else None, True
     first = head.first_data_row() if at is None else at + 1
     if doubtful:
-        choices = {"No row": 0} | {f"Row {numbers[k] + 1}: {head.preview(k)}": int(numbers[k]) + 1 for k in head.near(first)}
+        choices = {"No row": 0} | {
+            f"Row {numbers[k] + 1}: {head.preview(k)}": int(numbers[k]) + 1 for k in head.near(first)
+        }
         reading.assume("header", "The column names are in", 0 if at is None else int(numbers[at]) + 1, choices)
     reading.leave_out(numbers[: first if at is None else at] + 1, "titles or comments above the table")
     if at is None:
         reading.notes += ["No row looks like column names, so the columns are numbered."] * (reading.header is None)
         return Heading([""] * len(grid.columns), int(numbers[first]), head.typed)
-    while first < min(len(numbers) - 1, at + 4) and head.is_label[first] and (first > at + 1 or head.may_be_units(first)):
+    while (
+        first < min(len(numbers) - 1, at + 4) and head.is_label[first] and (first > at + 1 or head.may_be_units(first))
+    ):
         reading.leave_out([numbers[first] + 1], f"units or labels ({head.preview(first)})")
         first += 1
     return Heading(head.names(at, reading), int(numbers[first - 1]) + 1, head.typed)
@@ -74,7 +78,12 @@ class _Head:
         usual = int(self._in_use.sum())
         self._wide = self._used > usual / 2
         if usual == 2:  # Row names leave the first of two names blank, or out.
-            self._wide |= np.array([not row[0] or None in row for row in rows]) & (self._used == 1) & (numbers == numbers[0]) & np.r_[self._values[1:] > self._words[1:], False]
+            self._wide |= (
+                np.array([not row[0] or None in row for row in rows])
+                & (self._used == 1)
+                & (numbers == numbers[0])
+                & np.r_[self._values[1:] > self._words[1:], False]
+            )
         self.is_label = (self._words > 0) & (self._values == 0)
         self.is_label |= [set(filter(None, row)) == {"-"} for row in rows]
         self._is_data = (self._values > self._words) & ~self._comment
@@ -103,10 +112,20 @@ class _Head:
         for k in np.flatnonzero(self.is_label & self._wide & ~self._comment)[:10].tolist():
             before, after = data[data < k], data[data > k]
             apart = k and self._numbers[k] > self._numbers[k - 1] + 1
-            if 0 < len(before) < min(len(after), 30) and self._rows[k] not in self._rows[:k] and (apart or self._used[k] > self._used[before].max()):
+            if (
+                0 < len(before) < min(len(after), 30)
+                and self._rows[k] not in self._rows[:k]
+                and (apart or self._used[k] > self._used[before].max())
+            ):
                 return int(after[0])
         first = int(data[0])
-        while first and self._is_data[first - 1] and not self._words[first - 1] and self._in_use.sum() > 1 and self._numbers[first - 1] + 1 == self._numbers[first]:
+        while (
+            first
+            and self._is_data[first - 1]
+            and not self._words[first - 1]
+            and self._in_use.sum() > 1
+            and self._numbers[first - 1] + 1 == self._numbers[first]
+        ):
             first -= 1
         if first == 1 and self._wide[0] and self._words[0]:
             return 1
@@ -139,7 +158,10 @@ class _Head:
 
     def _fits(self, k: int) -> bool:
         """Whether a comment has one word for each column."""
-        return self._used[k] - (self._rows[k][0] in ("#", "//")) in (self._in_use.sum(), self._in_use.sum() - (self._rows[k][0] == "#"))
+        return self._used[k] - (self._rows[k][0] in ("#", "//")) in (
+            self._in_use.sum(),
+            self._in_use.sum() - (self._rows[k][0] == "#"),
+        )
 
     def _are_units(self, k: int) -> bool:
         cells = [cell for cell in self._rows[k] if cell]
@@ -151,13 +173,17 @@ class _Head:
         complete = len(set(cells)) == len(cells) >= max(self._used[k], self._in_use.sum() - 1)
         repeats = len(set(filter(None, self._rows[k]))) < self._used[k]
         is_stray = len(cells) == 1 and bool(re.search(r"\b\d+$", self.preview(k))) and " " not in cells[0]
-        return complete and (is_stray or self._are_units(k) or (repeats and len(cells) > 2) or self._used[k] < len(cells) - 1)
+        return complete and (
+            is_stray or self._are_units(k) or (repeats and len(cells) > 2) or self._used[k] < len(cells) - 1
+        )
 
     def _names_are_numbers(self, k: int) -> bool:
         """Whether a first row holds years, or 0, 1, 2, …, and the rows under it do not."""
 
         def counts(row: tuple[str | None, ...]) -> bool:
-            cells = [(cell or "").removeprefix(EXACT) for cell, typed in zip(row, self.typed, strict=True) if typed and cell]
+            cells = [
+                (cell or "").removeprefix(EXACT) for cell, typed in zip(row, self.typed, strict=True) if typed and cell
+            ]
             if not cells or not all(re.fullmatch("[0-9]{1,4}", cell) for cell in cells):
                 return False
             values = list(map(int, cells))

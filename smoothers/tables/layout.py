@@ -13,7 +13,9 @@ from smoothers.tables.header import Heading, find_heading
 from smoothers.tables.table import Reading
 
 _TOTAL = r"(?:grand |sub-?)?totals?|totale|totaal|sum|summe|gesamt\w*|insgesamt|somme|suma|итого|合計|合计"
-_SUMMARY = re.compile(rf"(?:{_TOTAL}|mean|average|avg|median|min|max|sd|std\.? ?dev|count|mittelwert)(?:[ :(].*)?", re.I)
+_SUMMARY = re.compile(
+    rf"(?:{_TOTAL}|mean|average|avg|median|min|max|sd|std\.? ?dev|count|mittelwert)(?:[ :(].*)?", re.I
+)
 _ROW_NAMES = ("", "Unnamed: 0", "rownames", "row.names")
 _TAIL_ROWS = 30
 
@@ -33,7 +35,9 @@ def tabulate(grid: Grid, reading: Reading) -> pd.DataFrame:
     if not len(rows):
         return pd.DataFrame()
     if reading.separator and (short := rows[flags(pc.is_null(grid.columns[kept[-1]]))[rows]]).size:
-        reading.notes.append(f"{len(short):,} of the rows end early, first row {short[0] + 1}. Their last cells are missing.")
+        reading.notes.append(
+            f"{len(short):,} of the rows end early, first row {short[0] + 1}. Their last cells are missing."
+        )
     unbroken = rows[-1] - rows[0] + 1 == len(rows)
     cells = [grid.columns[j].slice(rows[0], len(rows)) if unbroken else grid.columns[j].take(rows) for j in kept]
     given = [heading.names[j] for j in kept]
@@ -84,7 +88,12 @@ def _without_footer(grid: Grid, rows: np.ndarray, heading: Heading, reading: Rea
                 notes.append(number)
             else:
                 totals.append(number)
-        elif in_numbers or (len(words) == 1 and not any(kind(cell) == "missing" for cell in row) and re.search(r"[ :]", label) and (None in row or len(label) > 20 or ":" in label)):
+        elif in_numbers or (
+            len(words) == 1
+            and not any(kind(cell) == "missing" for cell in row)
+            and re.search(r"[ :]", label)
+            and (None in row or len(label) > 20 or ":" in label)
+        ):
             notes.append(number)
         else:
             break

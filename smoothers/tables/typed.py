@@ -49,7 +49,9 @@ def read_stata(content: bytes, reading: Reading) -> pd.DataFrame:
     try:
         with warnings.catch_warnings(action="ignore"), pd.read_stata(io.BytesIO(content), iterator=True) as reader:
             frame = reader.read(limits.MAX_ROWS + 1, convert_categoricals=False)
-            labels = dict(zip(frame.columns, (reader.value_labels().get(name) for name in reader._lbllist), strict=True))
+            labels = dict(
+                zip(frame.columns, (reader.value_labels().get(name) for name in reader._lbllist), strict=True)
+            )
     except StopIteration:
         return pd.DataFrame()
     except (ValueError, struct.error, OSError, IndexError, KeyError, OverflowError) as error:

@@ -153,7 +153,11 @@ def test_spellings_of_dates(form, clock):
 def test_zones_months_quarters_and_clock_times():
     assert column("2024-03-31T03:30:00+02:00", "2024-03-31T01:30:00Z")[0] == [pd.Timestamp("2024-03-31 01:30")] * 2
     assert column("2024-04", "Apr 2024", "2024Q2", "1. April 2024")[0] == [pd.Timestamp("2024-04-01")] * 4
-    assert read("date;x\n45383;1\n").frame["date"][0] == read("date\n20240401\n").frame["date"][0] == pd.Timestamp("2024-04-01")
+    assert (
+        read("date;x\n45383;1\n").frame["date"][0]
+        == read("date\n20240401\n").frame["date"][0]
+        == pd.Timestamp("2024-04-01")
+    )
     assert column("1:30", "14:15:00")[0] == [1.5, 14.25]
 
 

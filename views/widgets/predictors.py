@@ -67,7 +67,11 @@ class Predictors:
     def adopt(self, dataset: Dataset, page: str) -> None:
         usable, hint = [*dataset.numeric, *dataset.dates], dataset.hint(page)
         if len(usable) <= self._least or not dataset.numeric:
-            needs = "three columns of numbers: two predictors" if self._least == 2 else "two columns of numbers: a predictor"
+            needs = (
+                "three columns of numbers: two predictors"
+                if self._least == 2
+                else "two columns of numbers: a predictor"
+            )
             raise DataError(f"This page needs {needs} and a response. {dataset.usable_columns()}")
         self._dataset = dataset
         smooth = dataset.varied or dataset.numeric
@@ -96,12 +100,19 @@ class Predictors:
 
     def label_values(self, plane: Plane) -> None:
         """Have each slider, which runs from 0 to 1, show its predictor's own values."""
-        ranges = [(float(low), float(high - low), c.is_date) for low, high, c in zip(plane.lower, plane.upper, plane.columns, strict=True)]
+        ranges = [
+            (float(low), float(high - low), c.is_date)
+            for low, high, c in zip(plane.lower, plane.upper, plane.columns, strict=True)
+        ]
         if ranges != self._ranges and len(ranges) == len(self.at.parts) > 2:
             self._ranges = ranges
             for slider, (low, span, is_date) in zip(self.at.parts, ranges, strict=True):
                 value = f"({low!r} + {span!r} * tick)"
-                shown = f"new Date({value} * 864e5).toISOString().slice(0, 10)" if is_date else f"String(Number({value}.toPrecision(4)))"
+                shown = (
+                    f"new Date({value} * 864e5).toISOString().slice(0, 10)"
+                    if is_date
+                    else f"String(Number({value}.toPrecision(4)))"
+                )
                 slider.widget.format = CustomJSTickFormatter(code=f"return {shown}")
 
 

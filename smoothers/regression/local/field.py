@@ -34,7 +34,11 @@ class Field:
 
     def __call__(self, points: Array) -> Array:
         sample, last = self.problem.sample, self._last
-        if last is None or last[0].shape != points.shape or np.abs((last[0] - points) / sample.sd).max(initial=0) > 1e-12:
+        if (
+            last is None
+            or last[0].shape != points.shape
+            or np.abs((last[0] - points) / sample.sd).max(initial=0) > 1e-12
+        ):
             where = sample.inward(points)  # A fit, its errors and its plot ask for the same points in turn.
             last = self._last = points.copy(), self.widths(where, self.ingredients.ratio(where)) * sample.sd
         return last[1].copy()
@@ -55,7 +59,11 @@ class Field:
         flat = (np.abs(self.curvatures(rows)) <= rules.FLAT).all(axis=0)
         notes = [f"The pilot finds no curvature along '{name}'." for name in np.array(sample.names)[flat]]
         acting = self.guards(rows, self.ingredients.ratio_at_rows)
-        return notes + [f"{_GUARD_WORDS[guard]} at {percent(where.mean())} of the rows." for guard, where in acting.items() if where.any()]
+        return notes + [
+            f"{_GUARD_WORDS[guard]} at {percent(where.mean())} of the rows."
+            for guard, where in acting.items()
+            if where.any()
+        ]
 
     def _unbounded(self, points: Array, r: Array) -> Array:
         raise NotImplementedError

@@ -83,8 +83,13 @@ class Ingredients:
     def explanation(self, pilot: str) -> list[Step]:
         d = self.sample.d
         return [
-            Step("Estimate the density f of the predictors, each in standard deviations.", rf"h_f=n^{{-1/{d + 4}}}={tex(self.h_density)}"),
-            Step(f"Take the second derivatives from {self.pilot(pilot).words}.", r"a_i=\partial^2\check m/\partial x_i^2"),
+            Step(
+                "Estimate the density f of the predictors, each in standard deviations.",
+                rf"h_f=n^{{-1/{d + 4}}}={tex(self.h_density)}",
+            ),
+            Step(
+                f"Take the second derivatives from {self.pilot(pilot).words}.", r"a_i=\partial^2\check m/\partial x_i^2"
+            ),
             Step(
                 "Smooth the squared residuals of a local linear fit, with both bandwidths by cross-validation.",
                 rf"h_m={tex(self.h_mean)},\quad h_v={tex(self.h_noise)},\quad r=\hat\sigma^2/\hat f",
@@ -101,5 +106,7 @@ def _residual_notes(residuals: Array, name: str) -> list[str]:
         return [f"'{name}' has no noise, so there is no variance to even out."]
     wild = int(np.sum(np.abs(residuals) > _WILD * 1.4826 * np.median(np.abs(residuals))))
     if wild and np.sort(residuals**2)[-wild:].sum() > 0.3 * np.sum(residuals**2):
-        return [f"'{name}' has {count(wild, 'outlier')}. The estimated noise, and so the bandwidth, swells around them."]
+        return [
+            f"'{name}' has {count(wild, 'outlier')}. The estimated noise, and so the bandwidth, swells around them."
+        ]
     return []

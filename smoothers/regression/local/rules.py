@@ -27,7 +27,9 @@ def shape(r: Array, a: Array, *, constant_eta: bool = False, most: float = np.in
         return even
     curved = np.abs(a) > FLAT
     mixed = (curved.any(axis=1) & ~curved.all(axis=1))[:, None] & (most == np.inf)
-    return np.where(mixed, r[:, None] ** (curved / np.maximum(curved.sum(axis=1, keepdims=True), 1)), even * directions(a, most))
+    return np.where(
+        mixed, r[:, None] ** (curved / np.maximum(curved.sum(axis=1, keepdims=True), 1)), even * directions(a, most)
+    )
 
 
 def bias_integral(weights: Array, a: Array, s: Array) -> float:
@@ -50,7 +52,9 @@ def local_mse(r: Array, a: Array, n: int, kernel: Kernel, *, diagonal: bool, mos
 
 def pointwise_error(r: Array, a: Array, h: Array, n: int, kernel: Kernel) -> Array:
     """The asymptotic mean squared error at each point."""
-    return kernel.moment(2) ** 2 * ((a * h**2).sum(axis=1) ** 2 / 4 + _constant(a.shape[1], n, kernel) * r / h.prod(axis=1))
+    return kernel.moment(2) ** 2 * (
+        (a * h**2).sum(axis=1) ** 2 / 4 + _constant(a.shape[1], n, kernel) * r / h.prod(axis=1)
+    )
 
 
 def _constant(p: int, n: int, kernel: Kernel) -> float:

@@ -67,7 +67,9 @@ class VarianceStabilizing(_Local):
     name = "vs"
     label = "Variance-stabilizing"
 
-    guarded: bool = option(True, "Guarded", "Limit how far h varies, and size it by cross-validation. Off is as published.")
+    guarded: bool = option(
+        True, "Guarded", "Limit how far h varies, and size it by cross-validation. Off is as published."
+    )
     constant_eta: bool = option(
         False, "Constant", "Widen every direction alike, whatever the curvature.", symbol="η", dimensions=range(2, 5)
     )
@@ -75,12 +77,23 @@ class VarianceStabilizing(_Local):
     def select(self, problem: Problem) -> Bandwidth:
         sample, found = problem.sample, Ingredients.of(problem.sample)
         field, p = StableField(problem, found, self.pilot, self.guarded, self.constant_eta), sample.d
-        formula = "s=r" if p == 1 else rf"s_i=r^{{1/{p}}}" + r"\sqrt{G/|a_i|},\quad G=\big(\textstyle\prod|a_i|\big)^{1/p}" * (not self.constant_eta)
-        limits = f" r stays within a factor {3**p} of its median" + f", and no direction is over {MOST_STRETCH:g} times another" * (p > 1)
+        formula = (
+            "s=r"
+            if p == 1
+            else rf"s_i=r^{{1/{p}}}"
+            + r"\sqrt{G/|a_i|},\quad G=\big(\textstyle\prod|a_i|\big)^{1/p}" * (not self.constant_eta)
+        )
+        limits = (
+            f" r stays within a factor {3**p} of its median"
+            + f", and no direction is over {MOST_STRETCH:g} times another" * (p > 1)
+        )
         shaping = Step("Shape the bandwidths so that their product follows r." + f"{limits}." * self.guarded, formula)
         field.h0, sizing, notes = self._cross_validated(field) if self.guarded else self._integrated(field)
         h0 = sample.in_units(field.h0, y=-2 / p)
-        last = Step("Fit a local line with these bandwidths at each point. In the units of y:", rf"h_{{ii}}(x)=h_0\,s_i(x),\quad h_0={tex(h0)}")
+        last = Step(
+            "Fit a local line with these bandwidths at each point. In the units of y:",
+            rf"h_{{ii}}(x)=h_0\,s_i(x),\quad h_0={tex(h0)}",
+        )
         return self._result(field, {"h0": h0}, [shaping, sizing, last], notes)
 
     def noise_weight(self, points: Array) -> Array | float:
@@ -147,7 +160,10 @@ class LocalMSE(_Local):
     )
 
     def select(self, problem: Problem) -> Bandwidth:
-        field, power = MSEField(problem, Ingredients.of(problem.sample), self.pilot, self.diagonal), problem.sample.d + 4
+        field, power = (
+            MSEField(problem, Ingredients.of(problem.sample), self.pilot, self.diagonal),
+            problem.sample.d + 4,
+        )
         formula = (
             rf"h_{{ii}}=\left[\frac{{R\,r}}{{n\,\mu_2^2\,p\,G^2}}\right]^{{1/{power}}}\sqrt{{G/|a_i|}}"
             if self.diagonal

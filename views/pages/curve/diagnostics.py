@@ -43,7 +43,8 @@ def pilot(result: CurveResult) -> Any:
     plots.mark(cp, curves.count, palette.GREY)
     return plots.side_by_side(
         plots.captioned(
-            blocks, result.curves[0].group.says("The plug-in rules start from one polynomial per block of equal counts.")
+            blocks,
+            result.curves[0].group.says("The plug-in rules start from one polynomial per block of equal counts."),
         ),
         plots.captioned(
             cp, f"Cp weighs fit against block count; lower is better. The dashed line is at N = {curves.count}."
@@ -54,10 +55,14 @@ def pilot(result: CurveResult) -> Any:
 def cross_validation(result: CurveResult) -> Any:
     h, errors = library.cross_validation_curve(result.fit)
     limits = plots.padded(errors.min(), min(errors.max(), 2.5 * errors.min()), 0.06)
-    plot = plots.new_figure(plots.bandwidth_label(result.x), "Leave-one-out squared error", x_axis_type="log", y_range=limits)
+    plot = plots.new_figure(
+        plots.bandwidth_label(result.x), "Leave-one-out squared error", x_axis_type="log", y_range=limits
+    )
     plot.line(h, errors, color=palette.selector_colour("cv"), line_width=2.5, name="cv-curve")
     plots.mark_bandwidths(plot, selector_bandwidths(result, MARKED) | {"in use": result.fit.bandwidth.h})
-    return plots.captioned(plot, result.curves[0].group.says("How well each bandwidth predicts a row from all the others."))
+    return plots.captioned(
+        plot, result.curves[0].group.says("How well each bandwidth predicts a row from all the others.")
+    )
 
 
 def slope(result: CurveResult) -> Any:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from smoothers.core.selectors import Selector
 from smoothers.core.text import count, plain
 from smoothers.regression import diagnostics
 from smoothers.studies.regression_models import RegressionModel
-from views import palette, plots, text
+from views import plots, text
 from views.datasets import Dataset
 from views.fits import known_model, regression_call, regression_fit
 from views.groups import Group, for_each_group
@@ -57,7 +56,9 @@ class CurveResult(Result):
         return [*self.curves[0].group.steps(), *self.fit.bandwidth.explanation]
 
     def frame(self) -> pd.DataFrame:
-        return snippet.stacked({curve.group.value: curve.fit.to_frame() for curve in self.curves}, self.settings["split"])
+        return snippet.stacked(
+            {curve.group.value: curve.fit.to_frame() for curve in self.curves}, self.settings["split"]
+        )
 
     def code(self) -> str:
         call, values = regression_call(self.settings, self.choice), [curve.group.value for curve in self.curves]

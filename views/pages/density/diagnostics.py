@@ -14,7 +14,9 @@ from views.pages.density.result import RIVALS, DensityResult, floats
 
 def _shade_zones(plot: Any, result: DensityResult) -> None:
     for left, right in plots.on_axis(result.x, floats(np.ravel(density.boundary_zones(result.fit))).reshape(-1, 2)):
-        plot.add_layout(BoxAnnotation(left=left, right=right, fill_color=ZONE, fill_alpha=0.18, line_alpha=0, level="underlay"))
+        plot.add_layout(
+            BoxAnnotation(left=left, right=right, fill_color=ZONE, fill_alpha=0.18, line_alpha=0, level="underlay")
+        )
 
 
 def boundary(result: DensityResult) -> Any:
@@ -51,13 +53,19 @@ def curvature(result: DensityResult) -> Any:
 
 def equation(result: DensityResult) -> Any:
     sides, colour = density.bandwidth_equation(result.fit), palette.selector_colour(result.fit.bandwidth.method)
-    plot = plots.new_figure(plots.bandwidth_label(result.x), "The rule's bandwidth", x_axis_type="log", y_axis_type="log")
+    plot = plots.new_figure(
+        plots.bandwidth_label(result.x), "The rule's bandwidth", x_axis_type="log", y_axis_type="log"
+    )
     identity = plot.line(sides.h, sides.h, color=palette.GREY, line_width=2, line_dash="dashed")
     rule = plot.line(sides.h, sides.rule, color=colour, line_width=2.5)
     root = plot.scatter([sides.root], [sides.root], size=11, color=colour)
     label = f"{'Root' if sides.solved else 'No root; in use'}: {plain(sides.root)}"
-    plots.add_legend(plot, [("Best h for the curvature measured at a(h)", [rule]), ("h itself", [identity]), (label, [root])])
-    return plots.captioned(plot, result.estimates[0].group.says("The bandwidth is the h that the rule gives back unchanged."))
+    plots.add_legend(
+        plot, [("Best h for the curvature measured at a(h)", [rule]), ("h itself", [identity]), (label, [root])]
+    )
+    return plots.captioned(
+        plot, result.estimates[0].group.says("The bandwidth is the h that the rule gives back unchanged.")
+    )
 
 
 def cross_validation(result: DensityResult) -> Any:
@@ -72,4 +80,6 @@ def bandwidths(result: DensityResult) -> Any:
     shown = table.drop(columns="note").rename(columns=lambda name: name if name == "sj" else name.capitalize())
     notes = [f"{row.adjustment}: {row.note}" for row in table.itertuples() if row.note]
     caption = "Cheng's bandwidth for each stage and each treatment of the boundary, beside Sheather and Jones's."
-    return plots.captioned(text.pane(text.table(shown) + "<br>" + text.note_list(notes)), result.estimates[0].group.says(caption))
+    return plots.captioned(
+        text.pane(text.table(shown) + "<br>" + text.note_list(notes)), result.estimates[0].group.says(caption)
+    )

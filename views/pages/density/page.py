@@ -26,7 +26,9 @@ class Delta(Composite):
 
     def __init__(self, option: Option, default: float) -> None:
         assert option.shown is not None
-        self._factor = Slider(option_label(option), default, option.shown, option.help, step=0.1, limits=(1, option.limits[1]))
+        self._factor = Slider(
+            option_label(option), default, option.shown, option.help, step=0.1, limits=(1, option.limits[1])
+        )
         self._leave_out = Switch("Leave the zone out (δ = 0)", help="Measure the curvature away from the bounds only.")
         super().__init__(stack(self._factor, self._leave_out), [self._factor, self._leave_out])
 
@@ -60,7 +62,10 @@ class DensityPage(AnalysisPage):
         self.h = add("h", BandwidthSlider(self.selector))
         kernel = add("kernel", KernelChoice())
         self._rivals = [
-            add("classical", Switch("Classical", True, "The usual kernel estimate at the same h. It ignores the bounds.")),
+            add(
+                "classical",
+                Switch("Classical", True, "The usual kernel estimate at the same h. It ignores the bounds."),
+            ),
             add("reflected", Switch("Reflected", True, "The classical estimate, folded back at the bounds.")),
         ]
         band = add("band", Switch("95 % band", help="A pointwise band, corrected for bias."))

@@ -14,9 +14,20 @@ ZONE = "#9a8fd1"
 
 
 def draw_bars(plot: Any, result: DensityResult, estimate: Estimate) -> Any:
-    edges, colour = plots.on_axis(result.x, estimate.bars.edges), estimate.group.colour if estimate.group.label else palette.POINTS
+    edges, colour = (
+        plots.on_axis(result.x, estimate.bars.edges),
+        estimate.group.colour if estimate.group.label else palette.POINTS,
+    )
     alpha = 0.12 if estimate.group.label else 0.25
-    return plot.quad(left=edges[:-1], right=edges[1:], bottom=0, top=estimate.bars.heights, color=colour, fill_alpha=alpha, line_alpha=alpha)
+    return plot.quad(
+        left=edges[:-1],
+        right=edges[1:],
+        bottom=0,
+        top=estimate.bars.heights,
+        color=colour,
+        fill_alpha=alpha,
+        line_alpha=alpha,
+    )
 
 
 class DensityPlot:
@@ -27,11 +38,23 @@ class DensityPlot:
         ends = plots.on_axis(x, np.concatenate([floats(each.fit.window) for each in estimates]))
         top = 1.12 * max(max(each.pdf.max(), min(each.bars.heights.max(), 2 * each.pdf.max())) for each in estimates)
         self.layout = plot = plots.new_figure(
-            x, "Density, per day" if x.is_date else "Density", height=plots.MAIN_HEIGHT, x_range=plots.padded(ends.min(), ends.max())
+            x,
+            "Density, per day" if x.is_date else "Density",
+            height=plots.MAIN_HEIGHT,
+            x_range=plots.padded(ends.min(), ends.max()),
         )
         plot.y_range = Range1d(-0.05 * top, top)
         self._zones = ColumnDataSource({"left": [], "right": []}, name="density-zones")
-        self._zone = plot.quad(left="left", right="right", bottom=0, top=4 * top, source=self._zones, color=ZONE, fill_alpha=0.18, line_alpha=0)
+        self._zone = plot.quad(
+            left="left",
+            right="right",
+            bottom=0,
+            top=4 * top,
+            source=self._zones,
+            color=ZONE,
+            fill_alpha=0.18,
+            line_alpha=0,
+        )
         self._parts = []
         for index, each in enumerate(estimates):
             draw_bars(plot, result, each)
@@ -41,14 +64,18 @@ class DensityPlot:
             for name in RIVALS:
                 source = ColumnDataSource({"x": [], "y": []}, name=f"density-{name}-{index}")
                 colour = each.group.colour if each.group.label else RIVAL_COLOURS[name]
-                rivals[name] = plot.line("x", "y", source=source, color=colour, line_width=2.2, line_dash=RIVAL_DASHES[name])
+                rivals[name] = plot.line(
+                    "x", "y", source=source, color=colour, line_width=2.2, line_dash=RIVAL_DASHES[name]
+                )
             source = ColumnDataSource({"x": [], "pdf": [], "lower": [], "upper": []}, name=f"density-fit-{index}")
             band = plot.varea("x", "lower", "upper", source=source, fill_alpha=0.18)
             self._parts.append((source, band, plot.line("x", "pdf", source=source, line_width=3), rivals))
         self._truth = []
         if result.model is not None:
             grid = np.linspace(ends.min(), ends.max(), 600)
-            self._truth = [("True density", [plot.line(grid, result.model.truth(grid), color=palette.TRUTH, line_width=2)])]
+            self._truth = [
+                ("True density", [plot.line(grid, result.model.truth(grid), color=palette.TRUTH, line_width=2)])
+            ]
         self._legend = plots.add_legend(plot)
         self.update(result)
 

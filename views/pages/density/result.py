@@ -74,14 +74,18 @@ class DensityResult(Result):
         return [*self.estimates[0].group.steps(), *self.fit.bandwidth.explanation]
 
     def frame(self) -> pd.DataFrame:
-        return snippet.stacked({each.group.value: each.fit.to_frame() for each in self.estimates}, self.settings["split"])
+        return snippet.stacked(
+            {each.group.value: each.fit.to_frame() for each in self.estimates}, self.settings["split"]
+        )
 
     def code(self) -> str:
         settings = self.settings
         options = snippet.keywords({**settings, "bounds": _bounds(settings)}, bounds="auto", kernel="gaussian")
         x = snippet.column(settings["x"], settings["log"])
         call = f"sm.fit_density({x}, bandwidth={snippet.bandwidth(self.choice)}{options})"
-        return snippet.estimate(call, "fit.to_frame()", settings["split"], [each.group.value for each in self.estimates])
+        return snippet.estimate(
+            call, "fit.to_frame()", settings["split"], [each.group.value for each in self.estimates]
+        )
 
 
 def _bounds(settings: Settings) -> Any:
@@ -92,7 +96,9 @@ def _prepared(dataset: Dataset, settings: Settings, group: Group) -> tuple[sm.De
     """A first fit, whose binned sample every later one shares, and the histogram."""
 
     def prepare() -> tuple[sm.DensityFit, Bars]:
-        fit = sm.fit_density(dataset.series(settings["x"], settings["log"]).iloc[group.rows], "silverman", _bounds(settings))
+        fit = sm.fit_density(
+            dataset.series(settings["x"], settings["log"]).iloc[group.rows], "silverman", _bounds(settings)
+        )
         bars = density.histogram(fit)
         return fit, Bars(floats(bars.edges), bars.heights, bars.outside, floats(density.rug(fit)))
 
@@ -114,7 +120,9 @@ def compute(dataset: Dataset, settings: Settings) -> DensityResult:
                 rivals[name] = (points := floats(rival.grid())), rival.pdf(points)
         remarks.extend(map(group.says, fit.notes))
         if bars.outside:
-            remarks.append(group.says(f"The plot opens on the bulk of the data. Zoom out for {count(bars.outside, 'far value')}."))
+            remarks.append(
+                group.says(f"The plot opens on the bulk of the data. Zoom out for {count(bars.outside, 'far value')}.")
+            )
         return Estimate(group, fit, grid, fit.pdf(grid), fit.band(grid) if settings["band"] else None, rivals, bars)
 
     estimates, notes = for_each_group(dataset, settings["split"], settings["selector"]["name"], estimate)

@@ -37,17 +37,35 @@ def blocks(result: SurfaceResult) -> Any:
     crossed = ((found.boxes[:, 0] - slack <= plane.at) & (plane.at <= found.boxes[:, 1] + slack))[:, others].all(axis=1)
     xs, ys = plane.on_axes(found.boxes[crossed])
     colour = palette.selector_colour(found.method)
-    over_data.quad(left=xs[:, 0], right=xs[:, 1], bottom=ys[:, 0], top=ys[:, 1], fill_alpha=0, color=colour, line_width=2.5, name="surface-blocks")
+    over_data.quad(
+        left=xs[:, 0],
+        right=xs[:, 1],
+        bottom=ys[:, 0],
+        top=ys[:, 1],
+        fill_alpha=0,
+        color=colour,
+        line_width=2.5,
+        name="surface-blocks",
+    )
 
     best = sorted(found.cp, key=lambda counts: (counts != found.blocks, found.cp[counts]))[:_MOST_BLOCKINGS]
     shown = [counts for counts in found.cp if counts in best]
     labels, values = [_counts(counts) for counts in shown], [found.cp[counts] for counts in shown]
-    cp = plots.new_figure("Blocks per axis", "Mallows's Cp", x_range=labels, y_axis_type="log" if min(values) > 0 else "linear")
-    cp.scatter(labels, values, size=[14 if counts == found.blocks else 8 for counts in shown], color=[colour if counts == found.blocks else palette.GREY for counts in shown])
+    cp = plots.new_figure(
+        "Blocks per axis", "Mallows's Cp", x_range=labels, y_axis_type="log" if min(values) > 0 else "linear"
+    )
+    cp.scatter(
+        labels,
+        values,
+        size=[14 if counts == found.blocks else 8 for counts in shown],
+        color=[colour if counts == found.blocks else palette.GREY for counts in shown],
+    )
     cp.xaxis.major_label_orientation = 1.0
     some = f" The best {len(shown)} of {len(found.cp)}." if len(shown) < len(found.cp) else ""
     return plots.side_by_side(
-        plots.captioned(over_data, f"A quartic is fitted in each of {_counts(found.blocks)} blocks of equal counts.{source}"),
+        plots.captioned(
+            over_data, f"A quartic is fitted in each of {_counts(found.blocks)} blocks of equal counts.{source}"
+        ),
         plots.captioned(cp, f"Cp weighs fit against block count; lower is better.{some}"),
     )
 
@@ -61,8 +79,13 @@ def curvature(result: SurfaceResult) -> Any:
         return text.pane(text.table(frame))
 
     return plots.side_by_side(
-        plots.captioned(matrix(found.curvature), f"C: the mean product of the second derivatives along two predictors.{source}"),
-        plots.captioned(matrix(found.standard_curvature), "The same in standard deviations. A larger diagonal entry asks for a narrower bandwidth."),
+        plots.captioned(
+            matrix(found.curvature), f"C: the mean product of the second derivatives along two predictors.{source}"
+        ),
+        plots.captioned(
+            matrix(found.standard_curvature),
+            "The same in standard deviations. A larger diagonal entry asks for a narrower bandwidth.",
+        ),
     )
 
 
@@ -84,7 +107,10 @@ def amise(result: SurfaceResult) -> Any:
     plot = plots.new_figure(*(plots.bandwidth_label(plane.columns[index]) for index in both), height=380, **ranges)
     colours = LogColorMapper(palette=maps.SEQUENTIAL[::-16], low=error.min(), high=min(error.max(), 8 * error.min()))
     plot.image([error], x=x[0], y=y[0], dw=x[-1] - x[0], dh=y[-1] - y[0], color_mapper=colours)
-    plot.add_layout(ColorBar(color_mapper=colours, title="Estimated AMISE", width=12, formatter=PrintfTickFormatter(format="%.3g")), "right")
+    plot.add_layout(
+        ColorBar(color_mapper=colours, title="Estimated AMISE", width=12, formatter=PrintfTickFormatter(format="%.3g")),
+        "right",
+    )
     entries = []
     for name, width in chosen.items():
         style = {"marker": _MARKED[name], "size": 15, "fill_color": palette.selector_colour(name), "line_color": "#111"}

@@ -37,7 +37,9 @@ class SurfacePage(AnalysisPage):
         self.h = add("h", PerAxis(lambda: FollowingSlider(selector), wrapping_row), from_data=True)
         kernel = add("kernel", KernelChoice())
         self.layer = add("show", Choice("Show", _LAYERS, "A simulated model's true surface is known."))
-        self.lay_out([self.predictors.columns, selector, row(kernel, self.layer)], below=[self.h, self.predictors.plane])
+        self.lay_out(
+            [self.predictors.columns, selector, row(kernel, self.layer)], below=[self.h, self.predictors.plane]
+        )
         self._listening: Any = None
 
     def adopt(self, dataset: Dataset) -> None:
@@ -71,10 +73,16 @@ class SurfacePage(AnalysisPage):
             return
         plane, shares = self.result.plane, list(self.predictors.at.value)
         for index, clicked in ((plane.across, event.x), (plane.up, event.y)):
-            share = (plots.from_axis(plane.columns[index], clicked) - plane.lower[index]) / (plane.upper - plane.lower)[index]
+            share = (plots.from_axis(plane.columns[index], clicked) - plane.lower[index]) / (plane.upper - plane.lower)[
+                index
+            ]
             shares[index] = round(float(np.clip(share, 0, 1)), 3)
         self.predictors.at.set(shares)
         self.refresh()
 
     def diagnostics(self, result: SurfaceResult) -> Mapping[str, Callable[[Any], Any]]:
-        return {"Blocks and Cp": diagnostics.blocks, "Curvature": diagnostics.curvature, "Estimated error": diagnostics.amise}
+        return {
+            "Blocks and Cp": diagnostics.blocks,
+            "Curvature": diagnostics.curvature,
+            "Estimated error": diagnostics.amise,
+        }

@@ -28,7 +28,9 @@ class SurfacePlot:
         self._slices, figures = [], []
         for k, (index, shared) in enumerate(((plane.across, plot.x_range), (plane.up, plot.y_range))):
             height = (plots.MAIN_HEIGHT + 40) // 2
-            figure = plots.new_figure(plane.columns[index], response, height=height, x_range=shared, toolbar_location=None)
+            figure = plots.new_figure(
+                plane.columns[index], response, height=height, x_range=shared, toolbar_location=None
+            )
             figure.xaxis.ticker.desired_num_ticks = figure.yaxis.ticker.desired_num_ticks = 4
             source = ColumnDataSource({"x": [], "fit": [], "truth": []}, name=f"surface-slice-{k}")
             band = ColumnDataSource({"xs": [], "ys": []})
@@ -49,7 +51,12 @@ class SurfacePlot:
         if images[layer] is not self._image:
             self._image = images[layer]
             if layer == "error":
-                self.map.show(self._image, maps.limits([self._image], centred=True), palette=maps.DIVERGING, label="Fit less truth")
+                self.map.show(
+                    self._image,
+                    maps.limits([self._image], centred=True),
+                    palette=maps.DIVERGING,
+                    label="Fit less truth",
+                )
             else:
                 span = maps.limits([images[name] for name in ("fit", "truth") if name in images])
                 self.map.show(self._image, span, label=response if layer == "fit" else f"True {response}")
@@ -58,7 +65,9 @@ class SurfacePlot:
         xs, ys = plane.on_axes(np.array([plane.line(plane.across, 2), plane.line(plane.up, 2)]))
         self._guides.data = {"xs": xs.tolist(), "ys": ys.tolist(), "colour": list(_SLICE_COLOURS)}
         low, high = maps.limits([images["fit"]], trim=0)
-        for index, each, (source, band, mark, figure) in zip((plane.across, plane.up), result.slices, self._slices, strict=True):
+        for index, each, (source, band, mark, figure) in zip(
+            (plane.across, plane.up), result.slices, self._slices, strict=True
+        ):
             x = plots.on_axis(plane.columns[index], each.x)
             truth = np.full(len(x), np.nan) if each.truth is None else each.truth
             source.data, band.data = {"x": x, "fit": each.fitted, "truth": truth}, _band_patches(x, each)

@@ -70,7 +70,9 @@ def compute(dataset: Dataset, settings: Settings) -> SurfaceResult:
         return {name: plane.image(each, shown) for name, each in values.items()}
 
     images = dataset.remember((key, plane.key), pictures)
-    blank = [] if np.isfinite(images["fit"]).any() else ["No data lies near this slice. Move the sliders under the plot."]
+    blank = (
+        [] if np.isfinite(images["fit"]).any() else ["No data lies near this slice. Move the sliders under the plot."]
+    )
     return SurfaceResult(
         dataset=dataset,
         settings=settings,
@@ -89,7 +91,9 @@ def compute(dataset: Dataset, settings: Settings) -> SurfaceResult:
 def _slices(fit: sm.RegressionFit, plane: Plane, model: RegressionModel | None) -> list[Slice]:
     points = np.concatenate([plane.line(plane.across), plane.line(plane.up)])
     band, shown = fit.band(points), supported(fit, points)
-    curves = [np.where(shown, values, np.nan).reshape(2, -1) for values in (fit.predict(points), band.lower, band.upper)]
+    curves = [
+        np.where(shown, values, np.nan).reshape(2, -1) for values in (fit.predict(points), band.lower, band.upper)
+    ]
     truth = [None, None] if model is None else model.truth(points).reshape(2, -1)
     return [
         Slice(plane.axis(index, len(points) // 2), curves[0][k], curves[1][k], curves[2][k], truth[k])
