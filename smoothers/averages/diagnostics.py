@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from smoothers.averages.estimands import Estimate
 from smoothers.averages.fit import Average
 from smoothers.averages.problem import lattice
-from smoothers.averages.selectors import SCAN, BootstrapError, MBootstrap
+from smoothers.averages.selectors import RATIO_SCAN, SCAN, BootstrapError, MBootstrap
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 
@@ -44,8 +44,11 @@ def make_every_sum(average: Average, pilot: float | None = None) -> None:
     """Make the pair sums that any m could need, so that changing it later is instant."""
     problem = average._problem
     profile, rate = problem.profile(problem.pilot(pilot)), problem.part.rate
-    for h in lattice(SCAN[0] * average.n**-rate, SCAN[1] * 2**-rate).tolist():
+    widest = SCAN[1] if profile.denominator is None else RATIO_SCAN[1]
+    for h in lattice(SCAN[0] * average.n**-rate, widest * 2**-rate).tolist():
         profile(h)
+        if profile.denominator is not None:
+            profile.denominator(h)
 
 
 class Path:
@@ -63,7 +66,7 @@ class Path:
         lower, upper = (k * self.rows**-problem.part.rate for k in SCAN)
         lower = max(lower / 1.5, problem.limits[0] * 0.99)
         found: dict[float, Estimate] = {}
-        for h in np.geomspace(lower, max(3 * upper, 8 * lower), 28).tolist():
+        for h in np.geomspace(lower, max(4 * upper, 8 * lower), 28).tolist():
             try:
                 found[h] = problem.part.estimate(h)
             except DataError:

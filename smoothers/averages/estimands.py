@@ -55,6 +55,10 @@ class Estimand:
         """The g whose error a selector minimises. Any unknowns in it are estimated at the ``pilot`` bandwidth."""
         raise NotImplementedError
 
+    def denominator(self, pilot: float) -> Terms | None:
+        """Of a ratio of averages: terms whose means show how its denominator changes from the pilot, where they are 1."""
+        return None
+
     def estimate(self, h: Array | float) -> Estimate:
         raise NotImplementedError
 
@@ -127,6 +131,10 @@ class PartiallyLinear(Estimand):
 
     def kernel(self, pilot: float) -> Terms:
         return self._influence(self._covariances(pilot))[1]
+
+    def denominator(self, pilot: float) -> Terms:
+        """The diagonal of θᶻ(pilot)⁻¹ θᶻ(h)."""
+        return Terms(np.stack([self.kernel(pilot).factors[:, 0], self.sample.others[:-1]], axis=1))
 
     def estimate(self, h: Array | float) -> Estimate:
         scale, covariances = self.sample.other_scale, self._covariances(h)

@@ -26,6 +26,7 @@ class Profile:
 
     estimand: Estimand
     terms: Terms
+    denominator: "Profile | None" = None
     _seen: dict[float, Moments] = field(default_factory=dict)
 
     def __call__(self, h: float) -> Moments:
@@ -59,7 +60,8 @@ class Problem:
     def profile(self, pilot: float) -> Profile:
         profile = self._profiles.get(pilot)
         if profile is None:
-            profile = Profile(self.part, self.part.kernel(pilot))
+            below = self.part.denominator(pilot)
+            profile = Profile(self.part, self.part.kernel(pilot), below and Profile(self.part, below))
             self._profiles = {**dict(list(self._profiles.items())[-2:]), pilot: profile}
         return profile
 

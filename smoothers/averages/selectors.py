@@ -18,6 +18,7 @@ from smoothers.core.selectors import Selector, option, register
 from smoothers.core.text import plain, tex
 
 SCAN = (0.3, 3.0)  # The range of k. Further left, rows have no neighbours, and a false minimum can appear.
+RATIO_SCAN = (0.3, 10.0)  # A ratio's error levels off instead of falling to zero, so it is safe to look further.
 _RATIO = 1.1
 
 
@@ -63,6 +64,13 @@ class MBootstrap(_Piloted):
             notes.append("With m so close to n the bootstrap cannot see the bias. Try m near √n.")
         criterion = BootstrapError.of(problem, m, self.pilot)
         h_m, edge = criterion.first_minimum()
+        if edge == "largest" and criterion.profile.denominator is not None:
+            criterion = replace(criterion, of_ratio=True)
+            h_m, edge = criterion.first_minimum()
+            notes.append(
+                "The published criterion has no minimum here, because θᶻ shrinks as h grows. "
+                "It is divided by θᶻ at each h, as the slope itself is."
+            )
         k = h_m * m**rate
         if edge:
             notes.append(f"The bootstrap error has no minimum inside the scan, so its {edge} bandwidth is used.")
@@ -155,11 +163,15 @@ class Automatic(Selector):
 
 @dataclass(frozen=True, eq=False)
 class BootstrapError:
-    """MSE* for resamples of m rows, against the estimate at ``pilot``. Components are added up."""
+    """MSE* for resamples of m rows, against the estimate at ``pilot``. Components are added up.
+
+    With ``of_ratio``, each component is first divided by how far its denominator has shrunk since the pilot.
+    """
 
     profile: Profile
     m: int
     pilot: float
+    of_ratio: bool = False
 
     @classmethod
     def of(cls, problem: Problem, m: int, h0: float | None) -> "BootstrapError":
@@ -167,14 +179,20 @@ class BootstrapError:
         return cls(problem.profile(h0), m, _plug_in(problem, h0, _RATIO)[0])
 
     @property
+    def ends(self) -> list[float]:
+        return [k * self.m**-self.profile.estimand.rate for k in (RATIO_SCAN if self.of_ratio else SCAN)]
+
+    @property
     def grid(self) -> Array:
-        return lattice(*(k * self.m**-self.profile.estimand.rate for k in SCAN))
+        return lattice(*self.ends)
 
     def parts(self, h: float) -> tuple[float, float]:
         """The squared bias and the variance."""
-        found = self.profile(h)
-        return float(np.sum((found.mean - self.profile(self.pilot).mean) ** 2)), float(
-            found.resampled_variance(self.m).sum()
+        found, target, size = self.profile(h), self.profile(self.pilot).mean, np.ones(1)
+        if self.of_ratio and (below := self.profile.denominator) is not None:
+            size, target = np.maximum(below(h).mean, 1e-9), target / np.maximum(below(self.pilot).mean, 1e-9)
+        return float(np.sum((found.mean / size - target) ** 2)), float(
+            np.sum(found.resampled_variance(self.m) / size**2)
         )
 
     def first_minimum(self) -> tuple[float, str]:
@@ -186,7 +204,7 @@ class BootstrapError:
                 left, middle, right = errors[-3:]
                 return grid[at - 1] * (h / grid[at - 1]) ** ((left - right) / (left - 2 * middle + right) / 2), ""
         edge = "smallest" if errors[1] > errors[0] else "largest"
-        return SCAN[edge == "largest"] * self.m**-self.profile.estimand.rate, edge
+        return self.ends[edge == "largest"], edge
 
 
 def _plug_in(problem: Problem, h0: float, ratio: float) -> tuple[float, float, float]:

@@ -1,0 +1,7 @@
+"""``python -m views.cli``."""
+
+import sys
+
+from views.cli import main
+
+sys.exit(main())
