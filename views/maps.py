@@ -8,13 +8,14 @@ from typing import Any
 import contourpy
 import numpy as np
 from bokeh.models import (
+    BasicTicker,
     ColorBar,
     ColumnDataSource,
     HoverTool,
     LinearColorMapper,
     LogColorMapper,
+    LogTicker,
     PlainText,
-    PrintfTickFormatter,
 )
 from bokeh.palettes import Viridis256, interp_palette
 
@@ -64,6 +65,11 @@ class Plane:
         )
         return points
 
+    def every(self, step: int) -> np.ndarray:
+        """Which of `points` make up a lattice ``step`` times coarser."""
+        along = np.arange(self.size) % step == step // 2
+        return np.outer(along, along).ravel()
+
     def line(self, index: int, size: int = 101) -> Array:
         """Points through ``at`` along one predictor."""
         points = np.tile(self.at, (size, 1))
@@ -105,12 +111,12 @@ def limits(images: Sequence[Array], *, centred: bool = False, trim: float = 0.00
 
 
 class HeatMap:
-    """A picture on a `Plane`, with a colour bar, and whatever is drawn over it."""
+    """A picture on a `Plane`, with a colour bar, and whatever is drawn over it. A ``small`` one has its bar on top."""
 
     def __init__(
-        self, plane: Plane, label: str, source: str = "", *, log: bool = False, bar: bool = True, **options: Any
+        self, plane: Plane, label: str, source: str = "", *, log: bool = False, small: bool = False, **options: Any
     ):
-        self.plot = plot = plane.figure(**options)
+        self.plot = plot = plane.figure(**({"toolbar_location": None} if small else {}), **options)
         self._source = ColumnDataSource({"image": []}, name=source or None)
         self._colours = (LogColorMapper if log else LinearColorMapper)(palette=SEQUENTIAL, nan_color=_NO_DATA)
         half = (plane.upper - plane.lower) / (plane.size - 1) / 2  # A cell is centred on its point.
@@ -120,11 +126,12 @@ class HeatMap:
         plot.add_tools(
             HoverTool(tooltips="@image{%.4g}", formatters={"@image": "printf"}, renderers=[image], visible=False)
         )
-        self._bar = ColorBar(color_mapper=self._colours, title=PlainText(label), width=12, padding=4)
-        if log:
-            self._bar.formatter = PrintfTickFormatter(format="%.3g")
-        if bar:
-            plot.add_layout(self._bar, "right")
+        self._bar = ColorBar(color_mapper=self._colours, title=PlainText(label), padding=4)
+        self._bar.update(title_text_font_style="normal", **{"height" if small else "width": 10})
+        plots.plain_log_ticks(self._bar)
+        if small:
+            self._bar.ticker = (LogTicker if log else BasicTicker)(desired_num_ticks=4)
+        plot.add_layout(self._bar, "above" if small else "right")
         self._contours = ColumnDataSource({"xs": [], "ys": []})
         plot.multi_line("xs", "ys", source=self._contours, color="white", alpha=0.55)
         self._image: Array | None = None
@@ -150,6 +157,10 @@ class HeatMap:
             line for level in np.linspace(*limits([image]), count + 2)[1:-1] for line in tracer.lines(level)
         ]
         self._contours.data = {"xs": [line[:, 0].copy() for line in lines], "ys": [line[:, 1].copy() for line in lines]}
+
+    def add_marks(self, source: ColumnDataSource) -> None:
+        """Stipple the places in a source's fields x and y."""
+        self.plot.scatter("x", "y", source=source, size=3.5, fill_color="white", line_color="#222", line_width=0.5)
 
     def add_rows(self, plane: Plane) -> None:
         x, y = plane.on_axes(plane.rows())

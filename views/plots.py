@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import GlyphRenderer, Legend, LegendItem, PlainText, Span
+from bokeh.models import CustomJSTickFormatter, GlyphRenderer, Legend, LegendItem, PlainText, Span
 from bokeh.plotting import figure
 
 from smoothers.core.inputs import Column
@@ -30,6 +30,11 @@ def new_figure(x: Column | str, y: Column | str, *, height: int = SMALL_HEIGHT, 
     plot.yaxis.axis_label = PlainText(y.name if isinstance(y, Column) else y)
     plot.axis.axis_label_text_font_style = "normal"
     return plot
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a log axis, or a colour bar, with ordinary numbers."""
+    axis.formatter = CustomJSTickFormatter(code="return String(Number(tick.toPrecision(3)))")
 
 
 def bandwidth_label(column: Column) -> str:
@@ -110,7 +115,7 @@ def captioned(plot: Any, caption: str, key: str = "") -> pn.Column:
     return pn.Column(text.pane(text.paragraph(caption, "quiet") + key), plot, sizing_mode="stretch_width")
 
 
-def side_by_side(*parts: Any) -> pn.Row:
-    """Diagnostics in a row that wraps on a narrow screen."""
-    cells = [pn.Column(part, sizing_mode="stretch_width", min_width=340) for part in parts]
+def side_by_side(*parts: Any, least: int = 340) -> pn.Row:
+    """Diagnostics in a row that wraps before any is narrower than ``least`` pixels."""
+    cells = [pn.Column(part, sizing_mode="stretch_width", min_width=least) for part in parts]
     return pn.Row(*cells, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})

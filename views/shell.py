@@ -95,9 +95,16 @@ class Shell:
         self.store.param.watch(lambda _: self._update_address(), "settled")
 
     def open(
-        self, key: str, source: Mapping[str, Any] | None = None, settings: Mapping[str, Any] | None = None
+        self,
+        key: str,
+        source: Mapping[str, Any] | None = None,
+        settings: Mapping[str, Any] | None = None,
+        tab: str = "",
     ) -> list[str]:
-        """Show a page; from a ``source`` and with ``settings``, if given. Returns a sentence for each thing ignored."""
+        """Show a page; from a ``source``, with ``settings`` and at a diagnostic's ``tab``, if given.
+
+        Returns a sentence for each thing ignored.
+        """
         problems = []
         if key not in PAGES:
             key, settings, problems = "curve", None, [f"There is no page '{key[:40]}'."]
@@ -113,6 +120,8 @@ class Shell:
         finally:
             self._opening = False
         problems += page.show(settings)
+        if tab:
+            page.open_tab(tab)
         self.data_panel.view.visible = page.example is not None
         if leaving is not page:
             self._controls.objects, self._main.objects = [page.controls], [page.main]

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from smoothers import RegressionFit
 from views import sources
 from views.datasets import Dataset
 
@@ -21,6 +22,7 @@ class Store(param.Parameterized):
     # The shell sets these: `Shell.open`, and a column above every page, where a lesson's step appears.
     open: Callable[..., list[str]]
     banner: Any
+    fit: RegressionFit | None = None  # The last one that a page showed, which the Lab can simulate from.
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -44,5 +46,6 @@ class Store(param.Parameterized):
     def release(self) -> None:
         """Let go of the visitor's data."""
         self._examples.clear()
+        self.fit = None
         with param.discard_events(self):
             self.dataset = None

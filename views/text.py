@@ -44,12 +44,13 @@ def colour_key(entries: Mapping[str, str], symbol: str = "▲") -> str:
     )
 
 
-def table(frame: pd.DataFrame, digits: int = 4) -> str:
-    """A table, without its index."""
+def table(frame: pd.DataFrame, digits: int = 4, *, scroll: bool = True) -> str:
+    """A table, without its index. With ``scroll``, a long one scrolls in a box."""
     head = "".join(f"<th>{escape(name)}</th>" for name in frame.columns)
     rows = frame.itertuples(index=False, name=None)
     body = "".join("<tr>" + "".join(f"<td>{_cell(value, digits)}</td>" for value in row) + "</tr>" for row in rows)
-    return f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    box = f'<div class="scroll{"" if scroll else " whole"}" tabindex="0">'
+    return f"{box}<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
 
 
 def _cell(value: Any, digits: int) -> str:

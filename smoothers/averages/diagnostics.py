@@ -16,25 +16,33 @@ from smoothers.core.errors import DataError
 
 @dataclass(frozen=True, eq=False)
 class ErrorCurve:
-    """The bootstrap's error against the resample's bandwidth, in standard units, and the minimum that it takes."""
+    """The error in resamples of m rows, in standard units, against their bandwidth as carried over to all the rows.
+
+    Attributes:
+        chosen: The bandwidth that the bootstrap takes, where the error is ``least``.
+    """
 
     h: Array
     squared_bias: Array
     variance: Array
     chosen: float
+    least: float
+    m: int
 
 
 def error_curve(average: Average, selector: MBootstrap) -> ErrorCurve:
     chosen = average.refit(selector).bandwidth
     criterion: BootstrapError = chosen.diagnostics["criterion"]
     parts = np.array([criterion.parts(h) for h in criterion.grid.tolist()])
-    unit = average._problem.sample.scale[0]
-    return ErrorCurve(criterion.grid * unit, parts[:, 0], parts[:, 1], float(np.ravel(chosen.steps["h_m"])[0]))
+    h, h_m = (float(np.ravel(value)[0]) for value in (chosen.h, chosen.steps["h_m"]))
+    grid = criterion.grid * average._problem.sample.scale[0] * h / h_m
+    least = max(float(np.interp(h, grid, parts.sum(axis=1))), 1e-300)
+    return ErrorCurve(grid, parts[:, 0], parts[:, 1], h, least, criterion.m)
 
 
 def bandwidth_by_m(average: Average, pilot: float | None = None) -> tuple[np.ndarray, Array]:
-    """Resample sizes from 2 to n, and the bandwidth that each gives."""
-    sizes = np.unique(np.geomspace(2, average.n, 60).round().astype(int))
+    """Resample sizes from 2 to the rows that bandwidths are chosen on, and the bandwidth that each gives."""
+    sizes = np.unique(np.geomspace(2, average._problem.part.sample.n, 60).round().astype(int))
     return sizes, np.array(
         [np.ravel(average.refit(MBootstrap(m=m, pilot=pilot)).bandwidth.h)[0] for m in sizes.tolist()]
     )
@@ -80,12 +88,17 @@ class Path:
         )
         self._spline = CubicSpline(np.log(self.h), np.stack([self.value, self.stderr], axis=1))
 
-    def at(self, average: Average) -> Estimate:
-        """An average's estimate: read off the path if it lies on it, which needs no pair sum, and else computed."""
+    def at(self, average: Average) -> Estimate | None:
+        """An average's estimate as read off the path, which needs no pair sum; None if it is not on the path."""
         h = average._h * self._scale[0]
         if self.rows < average.n or np.ptp(h) > 1e-9 * h[0] or not self.h[0] <= h[0] <= self.h[-1]:
-            return average._found
+            return None
         return Estimate(*self._spline(math.log(h[0])))
+
+
+def estimate(average: Average, *, wait: bool) -> Estimate | None:
+    """The estimate; without ``wait``, only if it has been computed already."""
+    return average._found if wait or "_found" in vars(average) else None
 
 
 def least_squares(average: Average) -> Estimate | None:

@@ -149,10 +149,15 @@ class RegressionFit(Summarised):
         return axes[0] if len(axes) == 1 else np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, len(axes))
 
     def to_frame(self, points: Any = None, level: float = 0.95) -> pd.DataFrame:
-        """The predictors, then ``fit``, ``lower`` and ``upper``, at ``points`` or on `grid`."""
+        """The predictors, then ``fit``, ``lower`` and ``upper``, at ``points`` or on `grid`.
+
+        A local bandwidth follows, as ``h1``, ``h2``, …
+        """
         where = as_points(self.grid() if points is None else points, self.names)
         band = self.band(where, level)
         results = {"fit": self.predict(where), "lower": band.lower, "upper": band.upper}
+        if self.bandwidth.local is not None:
+            results |= {f"h{axis + 1}": h for axis, h in enumerate(self.bandwidth.at(where).T)}
         frame: dict[str, np.ndarray] = {}
         for column, values in zip(self._sample.columns, where.T, strict=True):
             name = column.name

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import islice
@@ -73,7 +73,7 @@ def plan_study(model: Any, selectors: Any, n: int, replications: int, seed: int,
     return Plan(trial, choices, int(replications), int(seed))
 
 
-def advance(study: Study, executor: Executor | None = None, *, ahead: int | None = None) -> Iterator[None]:
+def advance(study: Study, executor: Executor | None = None, *, ahead: int | None = None) -> Generator[None, None, None]:
     """Fill a study in order, pausing after each batch. Closing the iterator cancels what has not started.
 
     ``ahead`` limits the batches that wait on the executor at once, so that studies can take turns on it.

@@ -9,7 +9,8 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.kernels import GAUSSIAN, Kernel
 from smoothers.core.results import Bandwidth
-from smoothers.regression.local import rules
+from smoothers.core.selectors import Selector
+from smoothers.regression.local import VarianceStabilizing, rules
 from smoothers.studies.regression_models import RegressionModel
 
 
@@ -49,6 +50,12 @@ class LocalTheory:
             return rules.local_mse(*self._ingredients(points), self.n, self.kernel, diagonal=diagonal)
 
         return self._bandwidth("theoretical local-mse", local)
+
+    def aimed_at(self, selector: Selector) -> Bandwidth:
+        """The bandwidth that a local selector estimates."""
+        if isinstance(selector, VarianceStabilizing):
+            return self.stabilizing(constant_eta=selector.constant_eta)
+        return self.local_mse(diagonal=getattr(selector, "diagonal", False))
 
     def amise(self, bandwidth: Bandwidth) -> float:
         """The asymptotic error of any bandwidth, integrated with the design density as the weight."""

@@ -52,10 +52,13 @@ def running(command=panel_serve, *arguments, env=None, cwd=ROOT):
         process = subprocess.Popen(
             command(port, *arguments), cwd=cwd, stdout=log, stderr=log, env=os.environ | (env or {})
         )
-        process.url, process.log = f"http://127.0.0.1:{port}/", Path(log.name).read_text
+        root = f"http://127.0.0.1:{port}/"
+        # `panel serve` redirects from the root to the script's name, and drops the query on the way.
+        script = Path(process.args[4]).stem if process.args[2] == "panel" else ""
+        process.url, process.log = root + script, Path(log.name).read_text
         try:
             deadline = time.monotonic() + PATIENCE
-            while not _answers(process.url):
+            while not _answers(root):
                 assert process.poll() is None and time.monotonic() < deadline, process.log()
                 time.sleep(0.2)
             yield process

@@ -15,7 +15,7 @@ from views import plots, sources, text
 from views.datasets import Dataset
 from views.runner import Runner, on_loop
 from views.store import Store
-from views.widgets.controls import button, stack
+from views.widgets.controls import button, stack, tab_menu
 from views.widgets.form import Form
 
 Settings = Mapping[str, Any]
@@ -52,6 +52,9 @@ class Page:
             return []
         self.form.reset()
         return self.form.apply(settings)
+
+    def open_tab(self, title: str) -> None:
+        """Have this diagnostic on show when the page next settles."""
 
     def hide(self) -> None:
         """Go out of view."""
@@ -118,7 +121,7 @@ class AnalysisPage(Page):
         self._progress = pn.Column(height=4, sizing_mode="stretch_width", margin=(0, 10))
         self._plot_holder = stack(min_height=plots.MAIN_HEIGHT)
         self._body = stack()
-        self._tabs = pmui.TabMenu(variant="scrollable", sizing_mode="stretch_width", margin=(0, 10), sx=_TAB_STYLE)
+        self._tabs = tab_menu()
         self._tabs.param.watch(lambda _: self._draw_diagnostic(), "active")
         self._diagnostic = stack(min_height=plots.SMALL_HEIGHT + 60)
         self._runner = Runner(self._fail, self._show_progress)
@@ -225,7 +228,6 @@ class AnalysisPage(Page):
         self.store.param.trigger("settled")
 
     def open_tab(self, title: str) -> None:
-        """Have this diagnostic on show when the page next settles."""
         self._tabs.param.update(items=[title], active=0)
 
     def _draw_diagnostic(self) -> None:
@@ -263,6 +265,3 @@ class AnalysisPage(Page):
 def _same_columns(new: Dataset, old: Dataset | None) -> bool:
     """Whether two tables are samples from one model, so that the settings carry over."""
     return old is not None and (new is old or (new.model is not None and new.model is old.model))
-
-
-_TAB_STYLE = {"minHeight": 40, "& .MuiTab-root": {"textTransform": "none", "minHeight": 40, "fontSize": "14px"}}

@@ -13,7 +13,7 @@ from views import text
 from views.pages.base import AnalysisPage, Page
 from views.sharing import snippet
 from views.sharing.links import Link
-from views.sharing.report import estimate_csv, report
+from views.sharing.report import csv_bytes, report
 
 _BUTTON: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}}
 _COPY = (assets.ROOT / "scripts" / "copy.js").read_text(encoding="utf-8")
@@ -56,7 +56,7 @@ def share_dialog(title: str, page: Page, link: Link) -> list[Any]:
     image = pmui.Button(label="Plot as PNG", icon="image", **_BUTTON)
     image.js_on_click(code=f"const plot_id = '{page.plot.layout.id}', filename = '{name}.png'\n{_SAVE_IMAGE}")
     files = pn.FlexBox(
-        download("Estimate as CSV", f"{name}.csv", lambda: estimate_csv(result)),
+        download("Estimate as CSV", f"{name}.csv", lambda: csv_bytes(result.frame())),
         image,
         download(
             "Report as HTML", f"{name}.html", lambda: report(title, result, page.make_plot(result).layout).encode()

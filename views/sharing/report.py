@@ -3,6 +3,7 @@
 import html
 from typing import Any
 
+import pandas as pd
 from bokeh.embed import components
 from bokeh.util.paths import static_path
 
@@ -39,7 +40,7 @@ def report(title: str, result: Result, layout: Any) -> str:
 """
 
 
-def estimate_csv(result: Result) -> bytes:
-    """The estimate as CSV. The byte-order mark tells Excel that it is UTF-8."""
-    content = to_csv(result.frame())
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """A table as CSV. The byte-order mark tells Excel that it is UTF-8."""
+    content = to_csv(frame)
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")

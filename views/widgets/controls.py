@@ -328,3 +328,9 @@ def stack(*parts: Any, **params: Any) -> pn.Column:
 def button(label: str, action: Callable[[], Any], **params: Any) -> pmui.Button:
     params = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}} | params
     return pmui.Button(label=label, on_click=lambda _: action(), **params)
+
+
+def tab_menu() -> pmui.TabMenu:
+    """The row of diagnostics under a plot."""
+    style = {"minHeight": 40, "& .MuiTab-root": {"textTransform": "none", "minHeight": 40, "fontSize": "14px"}}
+    return pmui.TabMenu(variant="scrollable", sizing_mode="stretch_width", margin=(0, 10), sx=style)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from bokeh.models import CustomJSTickFormatter
 
 from smoothers import DataError
@@ -90,8 +91,9 @@ class Predictors:
         if name == "x":
             self.across.offer(names, next(iter(names), None))
             self.at.set_labels([f"Hold {column} at" for column in names])
-            self.at.set([0.5] * len(names))
             self.plane.visible, self._ranges = len(names) > 2, None
+        if name in ("x", "log") and self._dataset is not None:
+            self.at.set(_crowded_spot(self._dataset, names, self.log.value))
         if name in ("x", "across"):
             self.up.offer([column for column in names if column != self.across.value], None if name == "x" else ...)
         if name in ("x", "across", "up"):
@@ -114,6 +116,22 @@ class Predictors:
                     else f"String(Number({value}.toPrecision(4)))"
                 )
                 slider.widget.format = CustomJSTickFormatter(code=f"return {shown}")
+
+
+def _crowded_spot(dataset: Dataset, names: Sequence[str], logged: Sequence[str]) -> list[float]:
+    """A place with plenty of data, as a share of each column's range. The middle of the ranges may have none."""
+    try:
+        columns = [dataset.column(name, logged).values for name in names]
+    except DataError:
+        columns = []  # The fit will say why.
+    shares = np.array([values[:: -(-len(values) // 300)] for values in columns]).T
+    shares = shares[np.isfinite(shares).all(axis=1)] if columns else shares
+    if not len(shares):
+        return [0.5] * len(names)
+    lower, upper = np.array([[np.fmin.reduce(values), np.fmax.reduce(values)] for values in columns]).T
+    shares = np.nan_to_num((shares - lower) / np.where(np.isfinite(upper - lower) & (upper > lower), upper - lower, 1))
+    crowding = np.exp(-((shares[:, None] - shares) ** 2).sum(axis=2) / 0.1).sum(axis=1)
+    return shares[crowding.argmax()].clip(0, 1).round(2).tolist()
 
 
 def plane_settings(settings: Any) -> tuple[int, int, list[float]]:

@@ -20,7 +20,8 @@ class Makings:
     """A local bandwidth's ingredients at k points.
 
     Attributes:
-        curvatures: Shape (k, d), as is ``eta``: ln sᵢ/ln r in standard units, and NaN unless the variance is stabilized.
+        curvatures: Shape (k, d).
+        eta: Shape (k, d): ln sᵢ/ln r in standard units, and NaN unless the variance is stabilized.
         guarded: Where any guard acted.
         has_data: Where the density is at least its 1 % quantile at the data.
     """
@@ -59,6 +60,12 @@ def unevenness(variances: Array) -> float:
     """The 95th over the 5th percentile."""
     low, high = np.quantile(variances, (0.05, 0.95))
     return float(high / low) if low > 0 else 1.0
+
+
+def unevenness_at_data(fit: RegressionFit) -> float:
+    """The `unevenness` of a fit's variance over a spread of its rows."""
+    sample = fit._sample
+    return unevenness(standard_errors(fit, sample.outward(Ingredients.of(sample).rows)) ** 2)
 
 
 def prediction_error(fit: RegressionFit) -> float:

@@ -89,10 +89,8 @@ class RegressionTrial(_Regression):
         return self._scalar if choice == SCALAR or getattr(choice, "scalar", False) else self.optimum
 
     def _local(self, choice: Any) -> Any:
-        theory = LocalTheory(self.model, self.n, self.noise)
-        if choice == STABILIZING or isinstance(choice, VarianceStabilizing):
-            return theory.stabilizing(constant_eta=getattr(choice, "constant_eta", False))
-        return theory.local_mse(diagonal=getattr(choice, "diagonal", False))
+        selector = {STABILIZING: VarianceStabilizing(), LEAST_ERROR: LocalMSE()}.get(choice, choice)
+        return LocalTheory(self.model, self.n, self.noise).aimed_at(selector)
 
     def _asymptotic(self, *, scalar: bool) -> Array:
         model = self.model

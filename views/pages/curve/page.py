@@ -75,6 +75,7 @@ class CurvePage(AnalysisPage):
             self.selector.set("auto")  # A bandwidth set by hand means nothing on another axis.
 
     def drawn(self, result: CurveResult) -> None:
+        self.store.fit = result.fit
         self.h.follow(result.fit.bandwidth.h, result.span)
         self._again.visible = result.dataset.model is not None
 

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from smoothers import DataError
-from smoothers.core.selectors import Option
 from views.datasets import Dataset
 from views.pages.base import AnalysisPage
 from views.pages.density import diagnostics
@@ -14,32 +13,12 @@ from views.pages.density.result import DensityResult, compute, selector_bandwidt
 from views.store import Store
 from views.widgets.bandwidth import BandwidthSlider
 from views.widgets.columns import LogScale, Split
-from views.widgets.controls import Choice, Composite, Number, Slider, Switch, row, stack, wrapping_row
-from views.widgets.selector import MANUAL, KernelChoice, SelectorControl, option_label
+from views.widgets.controls import Choice, Number, Switch, row, wrapping_row
+from views.widgets.delta import Delta
+from views.widgets.selector import MANUAL, KernelChoice, SelectorControl
 
 _BOUNDS = {"Automatic": "auto", "None": "none", "Set by hand": "given"}
 _MARKED = ("cheng", "sj", "silverman", "lscv")
-
-
-class Delta(Composite):
-    """δ: a factor above 1, or 0 to leave the zone out. Nothing in between can be reached."""
-
-    def __init__(self, option: Option, default: float) -> None:
-        assert option.shown is not None
-        self._factor = Slider(
-            option_label(option), default, option.shown, option.help, step=0.1, limits=(1, option.limits[1])
-        )
-        self._leave_out = Switch("Leave the zone out (δ = 0)", help="Measure the curvature away from the bounds only.")
-        super().__init__(stack(self._factor, self._leave_out), [self._factor, self._leave_out])
-
-    def _read(self) -> float:
-        self._factor.widget.disabled = self._leave_out.value
-        return 0.0 if self._leave_out.value else self._factor.value
-
-    def _write(self, value: Any) -> None:
-        if value != 0:
-            self._factor.set(value)
-        self._leave_out.set(value == 0)
 
 
 class DensityPage(AnalysisPage):

@@ -56,6 +56,7 @@ class SurfacePage(AnalysisPage):
             self.selector.set("auto")
 
     def drawn(self, result: SurfaceResult) -> None:
+        self.store.fit = result.fit
         plane, sliders = result.plane, self.h.parts
         if len(sliders) == len(plane.at):
             spans = (plane.upper - plane.lower) * result.fit._problem.kernel.width
@@ -73,9 +74,8 @@ class SurfacePage(AnalysisPage):
             return
         plane, shares = self.result.plane, list(self.predictors.at.value)
         for index, clicked in ((plane.across, event.x), (plane.up, event.y)):
-            share = (plots.from_axis(plane.columns[index], clicked) - plane.lower[index]) / (plane.upper - plane.lower)[
-                index
-            ]
+            lower, upper = plane.lower[index], plane.upper[index]
+            share = (plots.from_axis(plane.columns[index], clicked) - lower) / (upper - lower)
             shares[index] = round(float(np.clip(share, 0, 1)), 3)
         self.predictors.at.set(shares)
         self.refresh()

@@ -1,0 +1,72 @@
+"""The Stable variance page's controls."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from views import text
+from views.datasets import Dataset
+from views.pages.base import AnalysisPage
+from views.pages.variance import diagnostics
+from views.pages.variance.plot import make_plot
+from views.pages.variance.result import VarianceResult, compute
+from views.store import Store
+from views.widgets.controls import Switch, button
+from views.widgets.predictors import Predictors
+from views.widgets.selector import KernelChoice, SelectorControl
+
+_AS_PUBLISHED = {"name": "vs", "guarded": False, "pilot": "quadratic"}
+# Nishida and Kanazawa's set-ups: the model, n and the selector.
+PRESETS = {
+    "Simulation 1": ("vs-1", 5000, _AS_PUBLISHED),
+    "Simulation 2": ("vs-2", 5000, _AS_PUBLISHED),
+    "Figure 5": ("vs-spike", 10_000, {"name": "local-mse"}),
+}
+
+
+class VariancePage(AnalysisPage):
+    example = "fiji_quakes"
+    compute = staticmethod(compute)  # type: ignore[assignment]
+    make_plot = staticmethod(make_plot)  # type: ignore[assignment]
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        add = self.form.add
+        self.predictors = Predictors(self.form, least=1)
+        selector = SelectorControl("regression", first="vs", manual=False, keep=lambda selector: selector.is_local)
+        self.selector = add("selector", selector)
+        kernel = add("kernel", KernelChoice())
+        help = "Mark the places where a limit holds the bandwidth back. The notes say which limits."
+        guards = add("guards", Switch("Mark where a guard acts", True, help))
+        presets = pn.FlexBox(
+            *(button(label, partial(self._preset, label), margin=(3, 0, 3, 6)) for label in PRESETS), margin=(0, 2)
+        )
+        heading = text.pane(text.paragraph("The paper's set-ups", "heading"), margin=(10, 10, 0, 10))
+        self.lay_out(
+            [self.predictors.columns, selector, kernel, heading, presets], below=[guards, self.predictors.plane]
+        )
+        self.open_tab("Standard errors")
+
+    def _preset(self, label: str) -> None:
+        model, n, selector = PRESETS[label]
+        with pn.io.hold():
+            self.store.open("variance", {"model": model, "n": n}, {"selector": selector})
+
+    def adopt(self, dataset: Dataset) -> None:
+        self.predictors.adopt(dataset, "variance")
+        self.adjust("x")
+
+    def adjust(self, name: str) -> None:
+        self.predictors.adjust(name)
+        if name == "x" and self.predictors.x.value:
+            self.selector.set_axes(self.predictors.x.value)
+
+    def drawn(self, result: VarianceResult) -> None:
+        self.store.fit = result.fit
+        if result.plane is not None:
+            self.predictors.label_values(result.plane)
+
+    def diagnostics(self, result: VarianceResult) -> Mapping[str, Callable[[Any], Any]]:
+        return {"Standard errors": diagnostics.standard_errors, "Ingredients": diagnostics.ingredients}
