@@ -54,4 +54,5 @@ def regression_call(settings: Mapping[str, Any], choice: Any) -> str:
     names, logged = predictors(settings), settings["log"]
     x = snippet.column(names[0], logged) if len(names) == 1 else snippet.columns(names, logged)
     options = snippet.keywords({"degree": 1, **settings}, kernel="gaussian", degree=1)
-    return f"sm.fit_regression({x}, {snippet.column(settings['y'], logged)}, bandwidth={snippet.bandwidth(choice)}{options})"
+    y = snippet.column(settings["y"], logged)
+    return f"sm.fit_regression({x}, {y}, bandwidth={snippet.bandwidth(choice)}{options})"

@@ -14,7 +14,6 @@ from bokeh.models import (
     HoverTool,
     LinearColorMapper,
     LogColorMapper,
-    LogTicker,
     PlainText,
 )
 from bokeh.palettes import Viridis256, interp_palette
@@ -69,6 +68,13 @@ class Plane:
         """Which of `points` make up a lattice ``step`` times coarser."""
         along = np.arange(self.size) % step == step // 2
         return np.outer(along, along).ravel()
+
+    def spaced(self, allowed: np.ndarray, step: int) -> list[int]:
+        """The indices of one allowed point in each square of ``step`` cells, where any is near its middle."""
+        up, across = np.divmod(np.arange(self.size**2), self.size)
+        off_centre = np.hypot(up % step - step // 2, across % step - step // 2)
+        near = np.flatnonzero(allowed & (off_centre <= step / 3))
+        return list({(up[at] // step, across[at] // step): at for at in near[np.argsort(-off_centre[near])]}.values())
 
     def line(self, index: int, size: int = 101) -> Array:
         """Points through ``at`` along one predictor."""
@@ -128,9 +134,10 @@ class HeatMap:
         )
         self._bar = ColorBar(color_mapper=self._colours, title=PlainText(label), padding=4)
         self._bar.update(title_text_font_style="normal", **{"height" if small else "width": 10})
-        plots.plain_log_ticks(self._bar)
-        if small:
-            self._bar.ticker = (LogTicker if log else BasicTicker)(desired_num_ticks=4)
+        if log:
+            plots.plain_log_ticks(self._bar)
+        elif small:
+            self._bar.ticker = BasicTicker(desired_num_ticks=4)
         plot.add_layout(self._bar, "above" if small else "right")
         self._contours = ColumnDataSource({"xs": [], "ys": []})
         plot.multi_line("xs", "ys", source=self._contours, color="white", alpha=0.55)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import CustomJSTickFormatter, GlyphRenderer, Legend, LegendItem, PlainText, Span
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter, GlyphRenderer, Legend, LegendItem, PlainText, Span
 from bokeh.plotting import figure
 
+import assets
 from smoothers.core.inputs import Column
 from views import palette, text
 
@@ -15,6 +16,7 @@ Entries = Sequence[tuple[str, Sequence[GlyphRenderer]]]
 MAIN_HEIGHT = 440
 SMALL_HEIGHT = 320
 MOST_POINTS = 4000
+_LOG_TICKS = (assets.ROOT / "scripts" / "log_ticks.js").read_text(encoding="utf-8")
 _MILLISECONDS_PER_DAY = 86_400_000.0
 
 
@@ -29,11 +31,16 @@ def new_figure(x: Column | str, y: Column | str, *, height: int = SMALL_HEIGHT, 
     plot.xaxis.axis_label = PlainText(x.name if isinstance(x, Column) else x)
     plot.yaxis.axis_label = PlainText(y.name if isinstance(y, Column) else y)
     plot.axis.axis_label_text_font_style = "normal"
+    for axis, grid in (("x", plot.xgrid), ("y", plot.ygrid)):
+        if options.get(f"{axis}_axis_type") == "log":
+            plain_log_ticks(getattr(plot, f"{axis}axis")[0])
+            grid.ticker = getattr(plot, f"{axis}axis")[0].ticker
     return plot
 
 
 def plain_log_ticks(axis: Any) -> None:
     """Label a log axis, or a colour bar, with ordinary numbers."""
+    axis.ticker = CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
     axis.formatter = CustomJSTickFormatter(code="return String(Number(tick.toPrecision(3)))")
 
 

@@ -56,7 +56,7 @@ class Estimand:
         raise NotImplementedError
 
     def denominator(self, pilot: float) -> Terms | None:
-        """Of a ratio of averages: terms whose means show how its denominator changes from the pilot, where they are 1."""
+        """Of a ratio of averages: terms whose means follow its denominator, and are 1 at the pilot."""
         return None
 
     def estimate(self, h: Array | float) -> Estimate:

@@ -120,7 +120,7 @@ class Average(Summarised):
     def covariances(self) -> dict[str, Array]:
         """Of a partially linear model: θᶻ as "linear" (k, k) and θʸ as "response" (k,). The slopes are (θᶻ)⁻¹θʸ.
 
-        Each is a covariance with the linear terms given the smoothed variables, averaged with their density as a weight.
+        Each is a covariance with the linear terms given the smoothed variables, averaged with their density.
         """
         return self._found.covariances
 

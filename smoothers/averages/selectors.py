@@ -83,7 +83,8 @@ class MBootstrap(_Piloted):
                 f"Work out the error in resamples of m = {m:,} rows, which needs no random draws, and take its first "
                 "minimum from the left.",
                 r"\mathrm{MSE}^*(h_m)=\big[\hat\theta(h_m)-\hat\theta(h_{\mathrm{pilot}})\big]^2"
-                rf"+\frac{{2(m-2)\operatorname{{Var}}\bar g_i+\operatorname{{Var}}g}}{{\binom m2}},\quad h_m={tex(h_m)}",
+                rf"+\frac{{2(m-2)\operatorname{{Var}}\bar g_i+\operatorname{{Var}}g}}{{\binom m2}},"
+                rf"\quad h_m={tex(h_m)}",
             ),
             Step(
                 "Carry that from m rows to n at the rate at which the best bandwidth shrinks.",
@@ -133,8 +134,8 @@ class PowellStoker(_Piloted):
             ),
             Step(
                 "Balance the two.",
-                rf"\left[\frac{{{part.gamma}\,\hat Q}}{{{part.order}\,\hat S^2}}\right]^{{1/{2 * part.order + part.gamma}}}"
-                rf"n^{{-{tex(part.rate)}}}={tex(h)}",
+                rf"\left[\frac{{{part.gamma}\,\hat Q}}{{{part.order}\,\hat S^2}}\right]"
+                rf"^{{1/{2 * part.order + part.gamma}}}n^{{-{tex(part.rate)}}}={tex(h)}",
             ),
         ]
         notes = ["The plug-in sees almost no bias, so its bandwidth is capped."] * (h >= problem.limits[1])

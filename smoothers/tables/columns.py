@@ -94,7 +94,8 @@ def _convert(raw: Cells, cells: Cells, look: _Look, name: str, proof: Counter[st
         _report_losses(cells, np.isnan(values), name, "numbers", reading)
         if re.search(r"(?i)(?:^|[^a-z])(?:date|datum|fecha)$", name) and (dates := numbered_dates(values)) is not None:
             reading.notes.append(
-                f"Read the numbers in '{name}' as dates: {look.sample[0].removeprefix(EXACT)} is {dates[~np.isnat(dates)][0].astype('M8[D]')}."
+                f"Read the numbers in '{name}' as dates: {look.sample[0].removeprefix(EXACT)} is "
+                f"{dates[~np.isnat(dates)][0].astype('M8[D]')}."
             )
             return dates
         return narrowed(_without_codes(values, name, reading))

@@ -105,7 +105,7 @@ def _without_footer(grid: Grid, rows: np.ndarray, heading: Heading, reading: Rea
 def _without_strays(
     used: list[np.ndarray], rows: np.ndarray, heading: Heading, reading: Reading
 ) -> tuple[list[int], np.ndarray]:
-    """The columns to keep, and the rows that fit them. In text, a surplus cell means that the others may have shifted."""
+    """The columns to keep, and the rows that fit them. In text, a surplus cell may have shifted the others."""
     shares = [float(column[rows].mean()) if len(rows) else 0.0 for column in used]
     kept = [j for j, share in enumerate(shares) if heading.names[j] or share > (0.5 if any(heading.names) else 0)]
     strays = [j for j, share in enumerate(shares) if share and j not in kept]

@@ -15,8 +15,9 @@ from views import plots, sources, text
 from views.datasets import Dataset
 from views.runner import Runner, on_loop
 from views.store import Store
-from views.widgets.controls import button, stack, tab_menu
+from views.widgets.controls import button, stack
 from views.widgets.form import Form
+from views.widgets.tabs import Tabs
 
 Settings = Mapping[str, Any]
 HOW = "How it was chosen"
@@ -121,8 +122,7 @@ class AnalysisPage(Page):
         self._progress = pn.Column(height=4, sizing_mode="stretch_width", margin=(0, 10))
         self._plot_holder = stack(min_height=plots.MAIN_HEIGHT)
         self._body = stack()
-        self._tabs = tab_menu()
-        self._tabs.param.watch(lambda _: self._draw_diagnostic(), "active")
+        self._tabs = Tabs(self._draw_diagnostic)
         self._diagnostic = stack(min_height=plots.SMALL_HEIGHT + 60)
         self._runner = Runner(self._fail, self._show_progress)
         self._extras = Runner(lambda message: setattr(store, "message", message))
@@ -132,7 +132,7 @@ class AnalysisPage(Page):
         """Place the sidebar's controls, and those that go right under the plot."""
         self.controls = stack(*controls)
         self._parts = [self._plot_holder, *(getattr(part, "view", part) for part in below), self._notes]
-        self._parts += [self._tabs, self._diagnostic]
+        self._parts += [self._tabs.view, self._diagnostic]
         self.main = stack(self._progress, self._sentence, self._body)
 
     def adopt(self, dataset: Dataset) -> None:
@@ -219,21 +219,18 @@ class AnalysisPage(Page):
         if changes != self._changes:
             return
         if self.result is not None:
-            titles = [HOW, *self.diagnostics(self.result)]
-            if titles != self._tabs.items:
-                open_now = self._tabs.items[self._tabs.active] if self._tabs.active is not None else HOW
-                self._tabs.param.update(items=titles, active=titles.index(open_now) if open_now in titles else 0)
+            self._tabs.offer([HOW, *self.diagnostics(self.result)])
             self._extras.submit(partial(self.extras, self.result), lambda action: action and action())
             self._draw_diagnostic()
         self.store.param.trigger("settled")
 
     def open_tab(self, title: str) -> None:
-        self._tabs.param.update(items=[title], active=0)
+        self._tabs.wanted = title
 
     def _draw_diagnostic(self) -> None:
-        if self.result is not None and self._tabs.active is not None and self._runner.idle:
+        if self.result is not None and self._tabs.open is not None and self._runner.idle:
             makers = self.diagnostics(self.result)
-            make = makers.get(self._tabs.items[self._tabs.active], lambda result: text.steps_pane(result.steps()))
+            make = makers.get(self._tabs.open, lambda result: text.steps_pane(result.steps()))
             self._diagnostics.cancel()
             self._diagnostics.submit(partial(make, self.result), self._show_diagnostic)
 

@@ -17,7 +17,7 @@ from views.widgets.controls import button, stack
 LESSONS: list[dict[str, Any]] = [
     tomllib.loads(path.read_text(encoding="utf-8")) for path in sorted((assets.ROOT / "lessons").glob("*.toml"))
 ]
-_ABOUT = "Each step sets up a page and asks you to try something. Every control stays live, and Next moves on from wherever you are."
+_ABOUT = "Each step sets up a page and asks you to try something. Every control stays live."
 _BANNER = {"background": "rgb(22 130 196 / 12%)", "border-radius": "6px", "border-left": "4px solid #1682c4"}
 
 

@@ -283,8 +283,12 @@ class Slider(Control):
         """Put a label under the track at each (value, label, colour)."""
         marks = [(min(max(value, self.span[0]), self.span[1]), label, colour) for value, label, colour in marks]
         style: dict[str, Any] = {
-            f'& .MuiSlider-markLabel[data-index="{index}"]': {"color": colour, "top": "13px", "fontSize": "12px"}
-            for index, (_, _, colour) in enumerate(marks)
+            f'& .MuiSlider-markLabel[data-index="{index}"]': {
+                "color": colour,
+                "top": "13px" if label == "▲" else "19px",
+                "fontSize": "12px",
+            }
+            for index, (_, label, colour) in enumerate(marks)
         }
         self.widget.param.update(
             marks=[{"value": self._place(value), "label": label} for value, label, _ in marks],
@@ -328,9 +332,3 @@ def stack(*parts: Any, **params: Any) -> pn.Column:
 def button(label: str, action: Callable[[], Any], **params: Any) -> pmui.Button:
     params = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}} | params
     return pmui.Button(label=label, on_click=lambda _: action(), **params)
-
-
-def tab_menu() -> pmui.TabMenu:
-    """The row of diagnostics under a plot."""
-    style = {"minHeight": 40, "& .MuiTab-root": {"textTransform": "none", "minHeight": 40, "fontSize": "14px"}}
-    return pmui.TabMenu(variant="scrollable", sizing_mode="stretch_width", margin=(0, 10), sx=style)

@@ -53,8 +53,6 @@ class AveragesPlot:
             plots.mark(estimate, float(result.least_squares.value[term]), palette.GREY, "width", "dotted")
             entries.append(("Least squares", [plots.swatch(estimate, palette.GREY, "dotted")]))
         plots.add_legend(estimate, entries)
-        for plot in (error, estimate):
-            plots.plain_log_ticks(plot.xaxis)
         self.layout = row(error, estimate, sizing_mode="stretch_width")
         self.update(result)
 
@@ -75,8 +73,6 @@ def bandwidth_against_m(result: AveragesResult) -> Any:
     sizes, h = diagnostics.bandwidth_by_m(result.average, getattr(result.choice, "pilot", None))
     label = plots.bandwidth_label(result.columns[0])
     plot = plots.new_figure("Resample size m", label, x_axis_type="log", y_axis_type="log")
-    for axis in (plot.xaxis, plot.yaxis):
-        plots.plain_log_ticks(axis)
     colour, other = palette.selector_colour("m-bootstrap"), palette.selector_colour("plug-in")
     line = plot.line(sizes, h, color=colour, line_width=2.5)
     now = plot.scatter([result.curve.m], [result.chosen["m-bootstrap"]], size=13, color=colour)
@@ -84,5 +80,5 @@ def bandwidth_against_m(result: AveragesResult) -> Any:
     plots.mark(plot, math.sqrt(result.path.rows), palette.GREY, dash="dotted")
     root = plots.swatch(plot, palette.GREY, "dotted")
     plots.add_legend(plot, [("m-bootstrap", [line]), ("This m", [now]), ("plug-in", [plug_in]), ("√n", [root])])
-    caption = "As m nears n the bootstrap only gives back its own pilot, the plug-in. A steady stretch near √n is a good sign."
+    caption = "As m nears n, the bootstrap leans on its pilot, the plug-in. Look for a steady stretch near √n."
     return plots.captioned(plot, caption)

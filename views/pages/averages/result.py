@@ -128,7 +128,8 @@ def _sentence(
     term: int,
 ) -> str:
     widths = text.bandwidths(columns, np.atleast_1d(average.bandwidth.h))
-    how = f"The bandwidth is {widths} ({text.chosen_by('average', settings['selector']['name'], average.bandwidth.method)})."
+    method = text.chosen_by("average", settings["selector"]["name"], average.bandwidth.method)
+    how = f"The bandwidth is {widths} ({method})."
     if estimate is None:
         return f"{how} Going through all {average.n:,} rows for the estimate…"
     value, name = f"{plain(estimate.value[term])} ± {plain(Z * estimate.stderr[term], 2)}", average.names[term]

@@ -173,5 +173,6 @@ def _sentence(x: Column, estimates: Sequence[Estimate], selector: str) -> str:
         bound = max(bounds, key=lambda at: first.fit.pdf([at])[0])
         if (ours := first.fit.pdf([bound])[0]) > 0.1 * first.pdf[top]:
             share = np.interp(bound, *first.rivals["classical"]) / ours
-            return f"{sentence}; at the bound {text.position(x, bound, span)}, the classical estimate is {100 * share:.0f} % of ours."
+            where = text.position(x, bound, span)
+            return f"{sentence}; at the bound {where}, the classical estimate is {100 * share:.0f} % of ours."
     return f"{sentence}."

@@ -20,7 +20,8 @@ from views.runner import Runner, on_loop
 from views.sharing.dialog import download
 from views.sharing.report import csv_bytes
 from views.store import Store
-from views.widgets.controls import button, row, stack, tab_menu
+from views.widgets.controls import button, row, stack
+from views.widgets.tabs import Tabs
 
 _TABLE = "Table"
 _ABOUT_TABLE = (
@@ -46,14 +47,13 @@ class LabPage(Page):
         )
         self._sentence, self._key = text.pane(min_height=50, margin=(4, 10, 0, 10)), text.pane(min_height=20)
         self._notes, self._table = text.pane(), text.pane(css_classes=["results"])
-        self._holder, self._diagnostic, self._tabs = stack(), stack(min_height=360), tab_menu()
-        self._tabs.param.watch(lambda _: self._draw_diagnostic(), "active")
+        self._holder, self._diagnostic, self._tabs = stack(), stack(min_height=360), Tabs(self._draw_diagnostic)
         files = pn.FlexBox(
             download("Every replication as CSV", "smoothers-study.csv", lambda: self._csv(sm.Study.to_frame)),
             download("Summary as CSV", "smoothers-summary.csv", lambda: self._csv(sm.Study.summary)),
         )
         self._table_tab = stack(text.pane(text.paragraph(_ABOUT_TABLE, "quiet")), self._table, files)
-        self._results = stack(self._notes, self._tabs, self._diagnostic, visible=False)
+        self._results = stack(self._notes, self._tabs.view, self._diagnostic, visible=False)
         self.main = stack(self._progress, self._sentence, self._key, self._holder, self._results)
         self._drawing, self._diagnosing = Runner(self._fail), Runner(self._fail)
         self._clear()
@@ -132,8 +132,7 @@ class LabPage(Page):
             key = text.colour_key({label: colour_of(label) for label in study.plan.choices}, "━")
             key += text.colour_key({"the optimum": palette.TRUTH}, "╏")
             self._key.object = key + text.colour_key(dict.fromkeys(marks, palette.TRUTH), "┇")
-            titles, before = [_TABLE, *self._diagnostics(study)], self._tabs.value
-            self._tabs.param.update(items=titles, active=titles.index(before) if before in titles else 0)
+            self._tabs.offer([_TABLE, *self._diagnostics(study)])
             self._results.visible, self._diagnosed = True, 0.0
         self._plot.update(curves)
         self._sentence.object, self._table.object = text.paragraph(sentence, "sentence"), table
@@ -157,11 +156,11 @@ class LabPage(Page):
         return {title: make for title, (make, applies) in tabs.items() if applies}
 
     def _draw_diagnostic(self) -> None:
-        if self._study is None or self._tabs.active is None:
+        if self._study is None or self._tabs.open is None:
             return
         self._diagnosed, make = (
             time.monotonic(),
-            self._diagnostics(self._study).get(self._tabs.items[self._tabs.active]),
+            self._diagnostics(self._study).get(self._tabs.open),
         )
         if make is not None:
             self._diagnosing.submit(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from bokeh.models import ColorBar, LogColorMapper, PrintfTickFormatter
+from bokeh.models import ColorBar, LogColorMapper
 
 from smoothers import DataError
 from smoothers.regression.multivariate import Estimates, estimates
@@ -107,10 +107,9 @@ def amise(result: SurfaceResult) -> Any:
     plot = plots.new_figure(*(plots.bandwidth_label(plane.columns[index]) for index in both), height=380, **ranges)
     colours = LogColorMapper(palette=maps.SEQUENTIAL[::-16], low=error.min(), high=min(error.max(), 8 * error.min()))
     plot.image([error], x=x[0], y=y[0], dw=x[-1] - x[0], dh=y[-1] - y[0], color_mapper=colours)
-    plot.add_layout(
-        ColorBar(color_mapper=colours, title="Estimated AMISE", width=12, formatter=PrintfTickFormatter(format="%.3g")),
-        "right",
-    )
+    bar = ColorBar(color_mapper=colours, title="Estimated AMISE", width=12)
+    plots.plain_log_ticks(bar)
+    plot.add_layout(bar, "right")
     entries = []
     for name, width in chosen.items():
         style = {"marker": _MARKED[name], "size": 15, "fill_color": palette.selector_colour(name), "line_color": "#111"}

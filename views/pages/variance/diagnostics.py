@@ -48,9 +48,9 @@ def _comparison(fixed: sm.RegressionFit, local: sm.RegressionFit) -> str:
     )
     verdict = "more even" if after < before else "less even"
     return (
-        f"Over the data, the fit's variance differs by a factor of {plain(before, 2)} with one global bandwidth, and of "
-        f"{plain(after, 2)} with this one (95th over 5th percentile): it is {verdict}. The error in predicting a row "
-        f"from the others {cost}."
+        f"Over the data, the fit's variance differs by a factor of {plain(before, 2)} with one global bandwidth, and "
+        f"of {plain(after, 2)} with this one (95th over 5th percentile): it is {verdict}. The error in predicting a "
+        f"row from the others {cost}."
     )
 
 

@@ -11,7 +11,6 @@ from views import maps, palette, plots
 from views.pages.variance.result import Layer, VarianceResult
 
 _SUBSCRIPTS = ("₁₁", "₂₂", "₃₃", "₄₄")
-_ELLIPSES = 6  # Along each axis.
 
 
 def make_plot(result: VarianceResult) -> "Curves | Maps":
@@ -59,7 +58,7 @@ class Maps:
             for layer in layers
         ]
         spans = [maps.limits(same) for same in zip(*images, strict=True)]
-        centres = result.shown & plane.every(plane.size // _ELLIPSES)
+        centres = plane.spaced(result.shown, plane.size // (4 if result.shown.mean() > 0.5 else 9))
         for (each, ellipses), layer, own in zip(self._rows, layers, images, strict=True):
             for heat, image, span in zip(each, own, spans, strict=True):
                 heat.show(image, span)
@@ -75,7 +74,6 @@ class Curves:
         x, y = result.columns[0], result.fit._sample.response
         top = plots.new_figure(x, "h(x), in days" if x.is_date else "Bandwidth h(x)", height=210, y_axis_type="log")
         top.xaxis.axis_label = None
-        plots.plain_log_ticks(top.yaxis)
         below = plots.new_figure(x, y, height=300, x_range=top.x_range)
         rows = plots.shown_rows(len(x.values))
         plots.draw_points(below, {"x": plots.on_axis(x, x.values[rows]), "y": y.values[rows]}, len(rows))
