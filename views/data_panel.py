@@ -98,7 +98,10 @@ class DataPanel:
         if dataset.model is None:
             return
         if not self._numbers:
-            narrow = {"margin": (6, 4), "sx": {"& input": {"paddingRight": "4px", "paddingLeft": "10px"}}}
+            narrow: dict[str, Any] = {
+                "margin": (6, 4),
+                "sx": {"& input": {"paddingRight": "4px", "paddingLeft": "10px"}},
+            }
             self._numbers = {
                 "n": Number("Rows n", 500, limits=(10, sources.MOST_SIMULATED_ROWS), whole=True, **narrow),
                 "noise": Number("Noise ×", 1.0, limits=(0, 1000), **narrow),

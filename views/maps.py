@@ -99,8 +99,8 @@ class Plane:
     def figure(self, **options: Any) -> Any:
         """An empty plot of the plane."""
         x, y = self.on_axes(np.array([self.lower, self.upper]))
-        ranges = {"x_range": plots.padded(*x, 0.02), "y_range": plots.padded(*y, 0.02)}
-        plot = plots.new_figure(self.columns[self.across], self.columns[self.up], **(ranges | options))
+        options = {"x_range": plots.padded(x[0], x[1], 0.02), "y_range": plots.padded(y[0], y[1], 0.02)} | options
+        plot = plots.new_figure(self.columns[self.across], self.columns[self.up], **options)
         plot.grid.grid_line_color = None
         plot.xaxis.ticker.desired_num_ticks = 4
         return plot
@@ -153,7 +153,7 @@ class HeatMap:
             )
         low, high = span or limits([image])
         self._colours.update(low=low, high=high, palette=palette)
-        if label and label != self._bar.title.text:  # type: ignore[union-attr]
+        if label and label != self._bar.title.text:
             self._bar.title = PlainText(label)
 
     def outline(self, plane: Plane, image: Array, count: int = 9) -> None:

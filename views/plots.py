@@ -112,7 +112,7 @@ def add_legend(plot: figure, entries: Entries = ()) -> Legend:
 def set_legend(legend: Legend, entries: Entries) -> None:
     """Replace a legend's entries, unless they are the same: a changed legend lays the whole page out again."""
     wanted = [(label if len(label) <= 48 else label[:47] + "…", list(renderers)) for label, renderers in entries]
-    if wanted != [(item.label.value, list(item.renderers)) for item in legend.items]:  # type: ignore[attr-defined]
+    if wanted != [(item.label.value, list(item.renderers)) for item in legend.items]:
         legend.items = [LegendItem(label={"value": label}, renderers=renderers) for label, renderers in wanted]
         legend.nrows = -(-len(wanted) // 5) or 1
 

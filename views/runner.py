@@ -34,9 +34,17 @@ def on_loop(document: Document, action: Callable[[], None], delay: float = 0) ->
     Without a delay, any thread may call this. If the visitor has left, nothing happens.
     """
 
-    def run() -> None:
-        with set_curdoc(document), pn.io.hold(document):
+    def act() -> None:
+        with pn.io.hold(document):
             action()
+
+    def run() -> None:
+        with set_curdoc(document):
+            # Panel drops changes made after a browser has fetched the page, until it reports the page ready.
+            if not pn.state.loaded and document.session_context.session.connection_count:
+                pn.state.onload(act)
+            else:
+                act()
 
     if getattr(document, "session_context", None) is not None:
         if delay:

@@ -13,7 +13,7 @@ from views.datasets import Dataset
 class Store(param.Parameterized):
     """What the data panel, the pages, links and lessons share."""
 
-    dataset = param.ClassSelector(class_=Dataset, doc="The table on show.")
+    dataset: Any = param.ClassSelector(class_=Dataset, doc="The table on show.")
     chosen = param.Boolean(doc="Whether the visitor chose it. Until they do, each page opens its own example.")
     page = param.String(doc="The key of the page on show.")
     message = param.String(doc="A problem that belongs to no page, such as a bad link or a refused file.")

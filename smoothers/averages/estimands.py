@@ -180,7 +180,7 @@ def _inverse(matrix: Array, otherwise: str) -> Array:
     sizes = np.linalg.svd(matrix, compute_uv=False)
     if sizes[-1] <= max(1e-11 * sizes[0], 1e-60):
         raise DataError(otherwise)
-    return np.linalg.inv(matrix)
+    return np.asarray(np.linalg.inv(matrix), float)
 
 
 def _least_squares(x: Array, y: Array, unit: Array) -> Estimate:

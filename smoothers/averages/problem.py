@@ -61,7 +61,7 @@ class Problem:
         profile = self._profiles.get(pilot)
         if profile is None:
             below = self.part.denominator(pilot)
-            profile = Profile(self.part, self.part.kernel(pilot), below and Profile(self.part, below))
+            profile = Profile(self.part, self.part.kernel(pilot), None if below is None else Profile(self.part, below))
             self._profiles = {**dict(list(self._profiles.items())[-2:]), pilot: profile}
         return profile
 

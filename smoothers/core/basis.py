@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import product
 from math import factorial, prod
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Basis:
             axis = next(j for j, exponent in enumerate(term) if exponent)
             self.recipe[a] = self.terms.index(tuple(e - (j == axis) for j, e in enumerate(term))), axis
         rows: dict[Exponents, int] = {}
-        pairs = []
+        pairs: list[Any] = []
         self.gram = np.zeros((size, size), dtype=np.int64)
         for a, b in product(range(size), repeat=2):
             key = tuple(map(sum, zip(self.terms[a], self.terms[b], strict=True)))

@@ -143,7 +143,7 @@ def _summarise_line(
         sums[c, 5] += w * u * v
         sums[c, 6] += w * v * v + scatter[i]
     nodes, m = np.empty((4, 2 * cells)), 0
-    for c in range(cells):
+    for c in range(cells):  # type: ignore[assignment]
         total = sums[c, 0]
         if total == 0:
             continue

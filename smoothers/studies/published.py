@@ -46,7 +46,7 @@ class Cell:
 
 def published(trial: Trial, choice: Any) -> dict[tuple[str, str], float]:
     """The figures for this setting, by quantity and statistic."""
-    if MODELS.get(trial.model.name) is not trial.model or trial.noise != 1:
+    if trial.model not in MODELS.values() or trial.noise != 1:
         return {}
     if isinstance(choice, MBootstrap) and choice.m is None:
         choice = replace(choice, m=math.isqrt(trial.n))

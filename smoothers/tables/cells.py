@@ -50,7 +50,7 @@ class Grid:
     @classmethod
     def of(cls, rows: list[list[str]], width: int = 0) -> "Grid":
         width = max(width, *map(len, rows), 0)
-        padded = (row if len(row) == width else row + [None] * (width - len(row)) for row in rows)  # type: ignore[list-item]
+        padded = (row if len(row) == width else row + [None] * (width - len(row)) for row in rows)
         return cls([pa.array(column, pa.string()) for column in zip(*padded, strict=True)])
 
     @classmethod

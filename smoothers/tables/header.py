@@ -140,7 +140,7 @@ class _Head:
             bare = cells[0].lstrip("#/% ")
             if reading.separator == " " and not bare:
                 cells = [*cells[1:], None]
-            elif bare and not (len(cells) > 1 and cells[0].startswith("# of")):
+            elif bare and not (len(cells) > 1 and (cells[0] or "").startswith("# of")):
                 cells[0] = bare
         width = int(np.flatnonzero(self._in_use).max(initial=0)) + 1
         if reading.separator and width > 1 and cells[width - 1] is None and None not in cells[: width - 1]:

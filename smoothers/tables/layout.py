@@ -131,7 +131,7 @@ def _has_values(row: tuple[str | None, ...], heading: Heading) -> bool:
 
 def _ends_in_sums(frame: pd.DataFrame) -> bool:
     """Whether the last row, though it has no label, holds nothing but the sums of the rows above."""
-    last = frame.iloc[-1].dropna() if len(frame) > 5 else ()
+    last = frame.iloc[-1].dropna() if len(frame) > 5 else pd.Series()
     if not len(last) or any(frame[name].dtype.kind not in "fi" for name in last.index):
         return False
     above = frame[last.index].iloc[:-1]

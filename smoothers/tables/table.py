@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from smoothers.core.text import Summarised, count
@@ -71,7 +72,7 @@ class Reading:
         if note:
             self.notes.append(note)
 
-    def leave_out(self, rows: Sequence[int], what: str) -> None:
+    def leave_out(self, rows: Sequence[int] | np.ndarray, what: str) -> None:
         """Note that the rows with these numbers, as a spreadsheet would show them, are not in the table."""
         if len(rows):
             numbers = ", ".join(map(str, rows[:5])) + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")

@@ -77,7 +77,7 @@ def _numbers_in(sheet: Any) -> float:
 
 def _asked_for(sheet: str | int | None, names: list[str]) -> str | None:
     if sheet is None or sheet in names:
-        return sheet  # type: ignore[return-value]
+        return sheet
     if isinstance(sheet, int) and 0 <= sheet < len(names):
         return names[sheet]
     raise DataError(f"There is no sheet {sheet!r}. Choose one of {', '.join(map(repr, names))}.")

@@ -159,7 +159,7 @@ class AnalysisPage(Page):
         return None
 
     def show(self, settings: Settings | None = None) -> list[str]:
-        dataset, problems = self.store.dataset, []
+        dataset, problems = self.store.dataset, list[str]()
         if dataset is self.dataset and settings is None and (self.result is not None or not self._usable):
             self._settle(self._changes)
             return problems

@@ -145,7 +145,7 @@ class SelectorControl(Control):
         return list(self._choice.options.values())
 
     @property
-    def value(self) -> dict[str, Any]:  # type: ignore[override]
+    def value(self) -> dict[str, Any]:
         return {"name": self.name} | ({} if self.name == MANUAL else self.options(self.name).values)
 
     def options(self, name: str) -> OptionControls:

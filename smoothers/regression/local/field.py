@@ -52,7 +52,7 @@ class Field:
     def guards(self, points: Array, r: Array) -> dict[str, np.ndarray]:
         """Where each guard acts."""
         h, (narrowest, widest) = self._unbounded(points, r), bounds(self.problem)
-        return {"widest": (h > widest).any(axis=1), "narrowest": (h < narrowest).any(axis=1)}
+        return {"widest": (h > widest).max(axis=1), "narrowest": (h < narrowest).max(axis=1)}
 
     def notes(self) -> list[str]:
         rows, sample = self.ingredients.rows, self.problem.sample

@@ -56,7 +56,7 @@ def _polynomial(problem: Problem, degree: int) -> Pilot:
     def curvatures(points: Array) -> Array:
         powers, values = points.T[:, None, :] ** np.arange(3)[:, None], np.zeros(points.shape)
         for term, coefficient in zip(exponents, coefficients, strict=True):
-            for axis in np.flatnonzero(term >= 2):
+            for axis in np.flatnonzero(term >= 2).tolist():
                 lowered = powers[np.arange(sample.d), term - along(sample.d, axis, 2)].prod(axis=0)
                 values[:, axis] += coefficient * term[axis] * (term[axis] - 1) * lowered
         return values

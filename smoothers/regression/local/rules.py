@@ -26,7 +26,7 @@ def shape(r: Array, a: Array, *, constant_eta: bool = False, most: float = np.in
     if constant_eta:
         return even
     curved = np.abs(a) > FLAT
-    mixed = (curved.any(axis=1) & ~curved.all(axis=1))[:, None] & (most == np.inf)
+    mixed = curved.any(axis=1, keepdims=True) & ~curved.all(axis=1, keepdims=True) & (most == np.inf)
     return np.where(
         mixed, r[:, None] ** (curved / np.maximum(curved.sum(axis=1, keepdims=True), 1)), even * directions(a, most)
     )

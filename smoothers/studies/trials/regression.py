@@ -29,7 +29,8 @@ class _Regression(Trial):
     widen = False
 
     def draw(self, generator: np.random.Generator) -> RegressionFit:
-        return fit_regression(*self.model.draw(self.n, generator, self.noise), 1.0, widen=self.widen)
+        x, y = self.model.draw(self.n, generator, self.noise)
+        return fit_regression(x, y, 1.0, widen=self.widen)
 
     def run(self, sample: RegressionFit, choice: object) -> Outcome:
         fit = self.fit(sample, choice)
@@ -38,7 +39,8 @@ class _Regression(Trial):
 
     def _exact_optimum(self) -> Array:
         """The bandwidths with the least squared bias plus variance, given one sample's predictors."""
-        noiseless = fit_regression(*self.model.draw(self.n, np.random.default_rng(0), 0.0), 1.0, widen=self.widen)
+        x, y = self.model.draw(self.n, np.random.default_rng(0), 0.0)
+        noiseless = fit_regression(x, y, 1.0, widen=self.widen)
         sample = noiseless._sample
         widest = np.log(sample.span * sample.sd)
 

@@ -43,8 +43,8 @@ class ResampleSize(Slider):
 
 class AveragesPage(AnalysisPage):
     example = "wages_1976"
-    compute = staticmethod(compute)  # type: ignore[assignment]
-    make_plot = AveragesPlot  # type: ignore[assignment]
+    compute = staticmethod(compute)
+    make_plot = AveragesPlot
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)

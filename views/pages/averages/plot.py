@@ -19,7 +19,11 @@ class AveragesPlot:
     def __init__(self, result: AveragesResult) -> None:
         path, term, label = result.path, result.term, plots.bandwidth_label(result.columns[0])
         ends = [path.h[0], path.h[-1], *result.chosen.values()]
-        options = {"height": _HEIGHT, "x_axis_type": "log", "x_range": (min(ends) / 1.1, max(ends) * 1.1)}
+        options: dict[str, Any] = {
+            "height": _HEIGHT,
+            "x_axis_type": "log",
+            "x_range": (min(ends) / 1.1, max(ends) * 1.1),
+        }
         error = plots.new_figure(label, "Bootstrap MSE, over its minimum", y_range=(0, 2.5), **options)
         self._curve = ColumnDataSource(self._curve_data(result), name="averages-curve")
         self._minimum = ColumnDataSource({"h": [], "total": []}, name="averages-minimum")

@@ -102,7 +102,7 @@ def significance(result: CurveResult, set_bandwidth: Callable[[float], None]) ->
     h, verdicts = library.significance_map(result.fit, grid)
     x, half_row = plots.on_axis(result.x, grid), np.sqrt(h[1] / h[0])
     bottom, top = h[0] / half_row, h[-1] * half_row
-    ranges = {"x_range": plots.padded(x[0], x[-1], 0.02), "y_range": (bottom, top)}
+    ranges: dict[str, Any] = {"x_range": plots.padded(x[0], x[-1], 0.02), "y_range": (bottom, top)}
     plot = plots.new_figure(result.x, "Bandwidth h", y_axis_type="log", tools="save", name="significance", **ranges)
     colours = LinearColorMapper(palette=list(_VERDICTS.values()), low=-1.5, high=1.5, nan_color=_SPARSE)
     image = ColumnDataSource({"image": [verdicts.astype(np.float32)]})

@@ -27,8 +27,8 @@ def _for_curves(selector: type[Selector]) -> bool:
 
 class CurvePage(AnalysisPage):
     example = "motorcycle"
-    compute = staticmethod(compute)  # type: ignore[assignment]
-    make_plot = CurvePlot  # type: ignore[assignment]
+    compute = staticmethod(compute)
+    make_plot = CurvePlot
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)

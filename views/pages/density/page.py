@@ -23,8 +23,8 @@ _MARKED = ("cheng", "sj", "silverman", "lscv")
 
 class DensityPage(AnalysisPage):
     example = "coal_disasters"
-    compute = staticmethod(compute)  # type: ignore[assignment]
-    make_plot = DensityPlot  # type: ignore[assignment]
+    compute = staticmethod(compute)
+    make_plot = DensityPlot
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)

@@ -108,7 +108,7 @@ def _prepared(dataset: Dataset, settings: Settings, group: Group) -> tuple[sm.De
 
 def compute(dataset: Dataset, settings: Settings) -> DensityResult:
     choice = build_selector("density", settings["selector"]) or settings["h"]
-    x, remarks = dataset.column(settings["x"], settings["log"]), []
+    x, remarks = dataset.column(settings["x"], settings["log"]), list[str]()
 
     def estimate(group: Group) -> Estimate:
         first, bars = _prepared(dataset, settings, group)

@@ -34,7 +34,9 @@ _BETWEEN_DIAGNOSTICS = 2.5  # Seconds. They are rebuilt, not updated.
 class LabPage(Page):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._document, self._run, self._study = pn.state.curdoc, None, None
+        self._document = pn.state.curdoc
+        self._run: Run | None = None
+        self._study: sm.Study | None = None
         self._plot: LabPlot | None = None
         self._diagnosed = 0.0
         self.setup = Setup(self.form, store)

@@ -42,7 +42,7 @@ class SelectorOptions(Control):
         self._shown: dict[str, OptionControls] = {}
 
     @property
-    def value(self) -> dict[str, Any]:  # type: ignore[override]
+    def value(self) -> dict[str, Any]:
         return {name: options.values for name, options in self._shown.items()}
 
     def offer(self, family: Family, names: Sequence[str], axes: Sequence[str]) -> None:

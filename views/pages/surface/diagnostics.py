@@ -104,7 +104,8 @@ def amise(result: SurfaceResult) -> Any:
     grid[..., plane.across], grid[..., plane.up] = np.meshgrid(x, y)
     error = found.amise(grid)
     ranges = {"x_range": (x[0], x[-1]), "y_range": (y[0], y[-1]), "x_axis_type": "log", "y_axis_type": "log"}
-    plot = plots.new_figure(*(plots.bandwidth_label(plane.columns[index]) for index in both), height=380, **ranges)
+    across, up = (plots.bandwidth_label(plane.columns[index]) for index in both)
+    plot = plots.new_figure(across, up, height=380, **ranges)
     colours = LogColorMapper(palette=maps.SEQUENTIAL[::-16], low=error.min(), high=min(error.max(), 8 * error.min()))
     plot.image([error], x=x[0], y=y[0], dw=x[-1] - x[0], dh=y[-1] - y[0], color_mapper=colours)
     bar = ColorBar(color_mapper=colours, title="Estimated AMISE", width=12)

@@ -24,8 +24,8 @@ _LAYERS = {"The fit": "fit", "The truth": "truth", "The error": "error"}
 
 class SurfacePage(AnalysisPage):
     example = "fiji_quakes"
-    compute = staticmethod(compute)  # type: ignore[assignment]
-    make_plot = SurfacePlot  # type: ignore[assignment]
+    compute = staticmethod(compute)
+    make_plot = SurfacePlot
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)

@@ -28,8 +28,8 @@ PRESETS = {
 
 class VariancePage(AnalysisPage):
     example = "fiji_quakes"
-    compute = staticmethod(compute)  # type: ignore[assignment]
-    make_plot = staticmethod(make_plot)  # type: ignore[assignment]
+    compute = staticmethod(compute)
+    make_plot = staticmethod(make_plot)
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)

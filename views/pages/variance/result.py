@@ -88,7 +88,7 @@ def compute(dataset: Dataset, settings: Settings) -> VarianceResult:
         shown=shown,
         makings=found,
         estimated=estimated,
-        theory=model and _theory(model, dataset.source["noise"], fit, choice, points),
+        theory=None if model is None else _theory(model, dataset.source["noise"], fit, choice, points),
     )
 
 
