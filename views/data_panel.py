@@ -134,7 +134,7 @@ class DataPanel:
         size = f"{count(len(frame), 'row')} and {count(frame.shape[1], 'column')}"
         about = f"{dataset.title}: {size}. {f'Read as {table.format}. ' if table else ''}{dataset.credit}"
         parts: list[Any] = [text.pane(text.paragraph(about) + text.note_list(table.notes if table else ()))]
-        if table is not None and dataset is self._own:
+        if table is not None and not dataset.source:
             for assumption in table.assumptions:
                 choice = Choice(assumption.question, assumption.choices)
                 choice.set(assumption.value)

@@ -122,7 +122,7 @@ def captioned(plot: Any, caption: str, key: str = "") -> pn.Column:
     return pn.Column(text.pane(text.paragraph(caption, "quiet") + key), plot, sizing_mode="stretch_width")
 
 
-def side_by_side(*parts: Any, least: int = 340) -> pn.Row:
+def side_by_side(*parts: Any, least: int = 340) -> pn.FlexBox:
     """Diagnostics in a row that wraps before any is narrower than ``least`` pixels."""
-    cells = [pn.Column(part, sizing_mode="stretch_width", min_width=least) for part in parts]
-    return pn.Row(*cells, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+    cells = [pn.Column(part, styles={"flex": f"1 1 {least}px", "min-width": "0"}) for part in parts]
+    return pn.FlexBox(*cells, sizing_mode="stretch_width")

@@ -53,7 +53,8 @@ def make_every_sum(average: Average, pilot: float | None = None) -> None:
     problem = average._problem
     profile, rate = problem.profile(problem.pilot(pilot)), problem.part.rate
     widest = SCAN[1] if profile.denominator is None else RATIO_SCAN[1]
-    for h in lattice(SCAN[0] * average.n**-rate, widest * 2**-rate).tolist():
+    truth = BootstrapError.of(problem, 2, pilot).pilot
+    for h in [truth, *lattice(SCAN[0] * average.n**-rate, widest * 2**-rate).tolist()]:
         profile(h)
         if profile.denominator is not None:
             profile.denominator(h)
