@@ -11,6 +11,7 @@ from bokeh.plotting import figure
 import assets
 from smoothers.core.inputs import Column
 from views import palette, text
+from views.widgets.controls import flow
 
 Entries = Sequence[tuple[str, Sequence[GlyphRenderer]]]
 MAIN_HEIGHT = 440
@@ -122,7 +123,7 @@ def captioned(plot: Any, caption: str, key: str = "") -> pn.Column:
     return pn.Column(text.pane(text.paragraph(caption, "quiet") + key), plot, sizing_mode="stretch_width")
 
 
-def side_by_side(*parts: Any, least: int = 340) -> pn.FlexBox:
+def side_by_side(*parts: Any, least: int = 340) -> pn.Row:
     """Diagnostics in a row that wraps before any is narrower than ``least`` pixels."""
     cells = [pn.Column(part, styles={"flex": f"1 1 {least}px", "min-width": "0"}) for part in parts]
-    return pn.FlexBox(*cells, sizing_mode="stretch_width")
+    return flow(*cells)

@@ -92,7 +92,7 @@ def test_bad_input_names_its_cause():
         sm.MBootstrap(m=1)
     with pytest.raises(sm.DataError, match="only 100 rows"):
         sm.average_density(x, sm.MBootstrap(m=101))
-    with pytest.raises(sm.DataError, match="z1.*z2|z2.*z1"):
+    with pytest.raises(sm.DataError, match=r"z1.*z2|z2.*z1"):
         sm.partially_linear(y, z[:, :1] * [1, 2], x)
     with pytest.raises(sm.DataError, match="at most four"):
         sm.average_density(np.random.default_rng(0).random((50, 5)))

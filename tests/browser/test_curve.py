@@ -27,7 +27,7 @@ def test_a_newcomer_smooths_the_example_and_then_a_file(arrive, tmp_path):
     shows(visitor, sm.fit_regression(data.dose, data.age))
     for column, cause in (("site", "text"), ("same", "constant")):
         visitor.choose("Response y", column)
-        expect(visitor.page.get_by_role("alert")).to_contain_text(cause)
+        expect(visitor.page.locator(".problem")).to_contain_text(cause)
     visitor.choose("Response y", "effect")
     visitor.sees("3 rows")
     fit = sm.fit_regression(data.dose, data.effect)
@@ -50,7 +50,11 @@ def test_new_samples_the_probe_and_the_diagnostics(visitor):
     visitor.click("New sample")
     shows(visitor, second)
     visitor.plots("curve-ghosts", "ys", first.predict(first.grid()))
-    for tab, words in {"Pilot and Cp": "Cp", "Bias and variance": "bias", "Significance map": "Too few rows"}.items():
+    for tab, words in {
+        "Pilot and Cp": "Cp",
+        "Bias and variance": "true curve",
+        "Significance map": "Too few rows",
+    }.items():
         visitor.go_to(tab)
         expect(visitor.page.locator(".quiet, .key").filter(has_text=words).first).to_be_visible()
     canvas = visitor.page.locator(".bk-events").last

@@ -1,6 +1,5 @@
 """Links, exports, and users' text."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -61,7 +60,7 @@ def test_users_text_stays_text_and_stays_theirs(arrive, tmp_path):
 
     curve = visitor.source("curve-fit-0")
     visitor.page.mouse.move(800, 140)
-    for y in np.arange(150, 520, 4):
+    for y in range(150, 520, 4):
         visitor.page.mouse.move(800, y)
         if visitor.page.locator(".bk-tooltip-row-label").count():
             break
@@ -74,7 +73,7 @@ def test_users_text_stays_text_and_stays_theirs(arrive, tmp_path):
     visitor.choose("Split by", "<u>kind</u>")
     expect(sentence).to_contain_text("<s>a</s>")
     visitor.choose("Response y", "<u>kind</u>")
-    expect(visitor.page.get_by_role("alert")).to_contain_text("'<u>kind</u>'")
+    expect(visitor.page.locator(".problem")).to_contain_text("'<u>kind</u>'")
     for page, words in {
         "Surface": "With bandwidths",
         "Stable variance": "To even out",

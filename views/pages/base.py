@@ -218,6 +218,9 @@ class AnalysisPage(Page):
     def _settle(self, changes: int) -> None:
         if changes != self._changes:
             return
+        if not pn.state.loaded:  # The main plot gets to the screen first.
+            pn.state.onload(partial(on_loop, self._document, partial(self._settle, changes)))
+            return
         if self.result is not None:
             self._tabs.offer([HOW, *self.diagnostics(self.result)])
             self._extras.submit(partial(self.extras, self.result), lambda action: action and action())

@@ -11,7 +11,7 @@ import assets
 from views import text
 from views.pages.base import Page
 from views.store import Store
-from views.widgets.controls import button, stack
+from views.widgets.controls import button, flow, stack
 
 # A step has "say" and "try", and the arguments of `Shell.open`: "page", "source", "settings" and perhaps "tab".
 LESSONS: list[dict[str, Any]] = [
@@ -27,7 +27,7 @@ class LessonsPage(Page):
         self.controls = text.pane(text.paragraph("How lessons work", "heading") + text.paragraph(_ABOUT))
         cards = [self._card(number) for number in range(len(LESSONS))]
         title = text.pane(text.paragraph("Short lessons on smoothing, about five minutes each.", "sentence"), margin=12)
-        self.main = stack(title, pn.FlexBox(*cards, align_items="stretch", sizing_mode="stretch_width"))
+        self.main = stack(title, flow(*cards))
 
     def _card(self, number: int) -> Any:
         lesson = LESSONS[number]
@@ -51,14 +51,12 @@ class LessonsPage(Page):
             button("Finish" if last else "Next", onward, variant="contained", color="primary", **small),
             button("Leave", self.store.banner.clear, variant="text", **small),
         ]
-        with pn.io.hold():
-            said = text.pane(words, margin=(6, 10, 0, 10), css_classes=["lesson"])
-            self.store.banner.objects = [
-                pn.Row(said, *buttons, styles=_BANNER, sizing_mode="stretch_width", margin=(6, 10, 0, 10))
-            ]
-            return self.store.open(step["page"], step.get("source"), step.get("settings", {}), step.get("tab", ""))
+        said = text.pane(words, margin=(6, 10, 0, 10), css_classes=["lesson"])
+        self.store.banner.objects = [
+            pn.Row(said, *buttons, styles=_BANNER, sizing_mode="stretch_width", margin=(6, 10, 0, 10))
+        ]
+        return self.store.open(step["page"], step.get("source"), step.get("settings", {}), step.get("tab", ""))
 
     def finish(self) -> None:
-        with pn.io.hold():
-            self.store.banner.clear()
-            self.store.open("lessons")
+        self.store.banner.clear()
+        self.store.open("lessons")

@@ -5,7 +5,6 @@ import io
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
 import panel_material_ui as pmui
 
 import assets
@@ -14,6 +13,7 @@ from views.pages.base import AnalysisPage, Page
 from views.sharing import snippet
 from views.sharing.links import Link
 from views.sharing.report import csv_bytes, report
+from views.widgets.controls import flow
 
 _BUTTON: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}}
 _COPY = (assets.ROOT / "scripts" / "copy.js").read_text(encoding="utf-8")
@@ -55,7 +55,7 @@ def share_dialog(title: str, page: Page, link: Link) -> list[Any]:
     result, name = page.result, f"smoothers-{link.page}"
     image = pmui.Button(label="Plot as PNG", icon="image", **_BUTTON)
     image.js_on_click(code=f"const plot_id = '{page.plot.layout.id}', filename = '{name}.png'\n{_SAVE_IMAGE}")
-    files = pn.FlexBox(
+    files = flow(
         download("Estimate as CSV", f"{name}.csv", lambda: csv_bytes(result.frame())),
         image,
         download(

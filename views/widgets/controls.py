@@ -17,6 +17,13 @@ _DENSE_LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: tran
 _SMALL_LABEL = {"& .MuiFormLabel-root": {"fontSize": "13px"}, "&.MuiSlider-root": {"padding": "9px 0"}}
 
 
+def respond(*actions: Callable[[], Any]) -> None:
+    """Answer a visitor's input in one message. This is safe when Panel calls back without the document's lock."""
+    with pn.io.hold():
+        for action in actions:
+            action()
+
+
 class Control:
     """A value with a widget. `set` is for programs: it checks the value, moves the widget and tells nobody."""
 
@@ -39,8 +46,7 @@ class Control:
         self.view.visible = visible
 
     def notify(self) -> None:
-        for listener in self.listeners:
-            listener()
+        respond(*self.listeners)
 
     def _update(self, **params: Any) -> None:
         self._muted = True
@@ -315,13 +321,19 @@ def row(*parts: Any) -> pn.Row:
     return pn.Row(*(getattr(part, "view", part) for part in parts), sizing_mode="stretch_width")
 
 
-def wrapping_row(*parts: Any) -> pn.FlexBox:
-    """Controls side by side under a plot, on more lines where the screen is narrow."""
+def flow(*views: Any) -> pn.Row:
+    """Side by side, on more lines where the screen is narrow. Plots in Panel's own FlexBox never finish loading."""
+    return pn.Row(*views, sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "min-width": "0"})
+
+
+def wrapping_row(*parts: Any) -> pn.Row:
+    """A `flow` of controls, at a width that suits them."""
     views = [getattr(part, "view", part) for part in parts]
     for view in views:
         if view.sizing_mode == "stretch_width":
             view.param.update(sizing_mode=None, width=230)
-    return pn.FlexBox(*views, align_items="center", sizing_mode="stretch_width")
+        view.align = ("start", "center")
+    return flow(*views)
 
 
 def stack(*parts: Any, **params: Any) -> pn.Column:
@@ -331,4 +343,4 @@ def stack(*parts: Any, **params: Any) -> pn.Column:
 
 def button(label: str, action: Callable[[], Any], **params: Any) -> pmui.Button:
     params = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}} | params
-    return pmui.Button(label=label, on_click=lambda _: action(), **params)
+    return pmui.Button(label=label, on_click=lambda _: respond(action), **params)

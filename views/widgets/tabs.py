@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 import panel_material_ui as pmui
 
+from views.widgets.controls import respond
+
 _STYLE = {"minHeight": 40, "& .MuiTab-root": {"textTransform": "none", "minHeight": 40, "fontSize": "14px"}}
 
 
@@ -35,4 +37,4 @@ class Tabs:
     def _clicked(self) -> None:
         if not self._muted and self.open is not None:
             self.wanted = self.open
-            self._changed()
+            respond(self._changed)

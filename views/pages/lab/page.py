@@ -20,7 +20,7 @@ from views.runner import Runner, on_loop
 from views.sharing.dialog import download
 from views.sharing.report import csv_bytes
 from views.store import Store
-from views.widgets.controls import button, row, stack
+from views.widgets.controls import button, flow, row, stack
 from views.widgets.tabs import Tabs
 
 _TABLE = "Table"
@@ -50,7 +50,7 @@ class LabPage(Page):
         self._sentence, self._key = text.pane(min_height=50, margin=(4, 10, 0, 10)), text.pane(min_height=20)
         self._notes, self._table = text.pane(), text.pane(css_classes=["results"])
         self._holder, self._diagnostic, self._tabs = stack(), stack(min_height=360), Tabs(self._draw_diagnostic)
-        files = pn.FlexBox(
+        files = flow(
             download("Every replication as CSV", "smoothers-study.csv", lambda: self._csv(sm.Study.to_frame)),
             download("Summary as CSV", "smoothers-summary.csv", lambda: self._csv(sm.Study.summary)),
         )
@@ -82,10 +82,9 @@ class LabPage(Page):
 
     def run(self) -> None:
         """Start a study from the settings, in place of any other."""
-        with pn.io.hold():
-            self._clear()
-            self._sentence.object = text.paragraph("Finding the optimal bandwidth, and drawing samples…", "sentence")
-            self._stop.disabled = False
+        self._clear()
+        self._sentence.object = text.paragraph("Finding the optimal bandwidth, and drawing samples…", "sentence")
+        self._stop.disabled = False
 
         def back(action: Callable[..., None]) -> Callable[..., None]:
             return lambda *given: on_loop(self._document, lambda: action(*given) if self._run is run else None)

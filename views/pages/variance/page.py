@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from views import text
 from views.datasets import Dataset
 from views.pages.base import AnalysisPage
@@ -13,7 +11,7 @@ from views.pages.variance import diagnostics
 from views.pages.variance.plot import make_plot
 from views.pages.variance.result import VarianceResult, compute
 from views.store import Store
-from views.widgets.controls import Switch, button
+from views.widgets.controls import Switch, button, flow
 from views.widgets.predictors import Predictors
 from views.widgets.selector import KernelChoice, SelectorControl
 
@@ -40,9 +38,7 @@ class VariancePage(AnalysisPage):
         kernel = add("kernel", KernelChoice())
         help = "Mark the places where a limit holds the bandwidth back. The notes say which limits."
         guards = add("guards", Switch("Mark where a guard acts", True, help))
-        presets = pn.FlexBox(
-            *(button(label, partial(self._preset, label), margin=(3, 0, 3, 6)) for label in PRESETS), margin=(0, 2)
-        )
+        presets = flow(*(button(label, partial(self._preset, label), margin=(3, 0, 3, 6)) for label in PRESETS))
         heading = text.pane(text.paragraph("The paper's set-ups", "heading"), margin=(10, 10, 0, 10))
         self.lay_out(
             [self.predictors.columns, selector, kernel, heading, presets], below=[guards, self.predictors.plane]
@@ -51,8 +47,7 @@ class VariancePage(AnalysisPage):
 
     def _preset(self, label: str) -> None:
         model, n, selector = PRESETS[label]
-        with pn.io.hold():
-            self.store.open("variance", {"model": model, "n": n}, {"selector": selector})
+        self.store.open("variance", {"model": model, "n": n}, {"selector": selector})
 
     def adopt(self, dataset: Dataset) -> None:
         self.predictors.adopt(dataset, "variance")
