@@ -33,6 +33,7 @@ PAGES = {
     "lessons": ("Lessons", "LessonsPage"),
 }
 FILE_VARIABLE = "SMOOTHERS_FILE"  # Names a file that every visit opens with.
+_ADDRESS = (assets.ROOT / "scripts" / "address.js").read_text(encoding="utf-8")
 _INK = "#17324d"
 _THEME = {
     "light": {"palette": {"primary": {"main": "#0f6aa8"}}, "shape": {"borderRadius": 6}},
@@ -73,7 +74,7 @@ class Shell:
             styles={"min-width": "0"},
         )
         self._address = Div(visible=False, render_as_text=True, disable_math=True)
-        self._address.js_on_change("text", CustomJS(code="history.replaceState(null, '', cb_obj.text)"))
+        self._address.js_on_change("text", CustomJS(code=_ADDRESS))
         share = button("Share", self._share, icon="ios_share", variant="text", align="center")
         self.view = pmui.Page(
             title="Smoothers",

@@ -1,4 +1,5 @@
-// Copies a button's text. Over plain HTTP, as in a classroom, there is no clipboard API, so a hidden field stands in.
+// Copies the text in a button's tags. Over plain HTTP, as in a classroom, there is no clipboard API, so a hidden field stands in.
+const button = cb_obj.origin
 const content = (is_query ? location.origin + location.pathname : "") + button.tags[0]
 const done = () => {
   const label = button.data.label

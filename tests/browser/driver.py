@@ -111,6 +111,7 @@ class Visitor:
         query |= ({"page": page} if page else {}) | ({"settings": json.dumps(settings)} if settings else {})
         self.page.goto(self.url + (f"?{urlencode(query)}" if query else ""))
         expect(self.page.locator(".sentence, .problem").filter(has_not_text="Working…").first).to_be_visible()
+        expect(self.page.locator("#loader")).to_be_hidden()
         return self
 
     def go_to(self, title):

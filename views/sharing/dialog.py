@@ -31,9 +31,8 @@ def download(label: str, filename: str, make: Callable[[], bytes]) -> pmui.FileD
 
 def _copy_button(label: str, content: str, *, is_query: bool = False) -> pmui.Button:
     button = pmui.Button(label=label, icon="content_copy", **_BUTTON)
-    # An argument that is a string could be taken for a reference, so the text travels in a model's tags.
     button.tags = [content]
-    button.js_on_click(args={"button": button, "is_query": is_query}, code=_COPY)
+    button.js_on_click(code=f"const is_query = {str(is_query).lower()}\n{_COPY}")
     return button
 
 

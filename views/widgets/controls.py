@@ -321,9 +321,17 @@ def row(*parts: Any) -> pn.Row:
     return pn.Row(*(getattr(part, "view", part) for part in parts), sizing_mode="stretch_width")
 
 
+class _Flow(pn.Row):
+    def _compute_sizing_mode(self, children: Any, props: Any) -> dict[str, Any]:
+        """A plain row asks for the width of all its parts together, and so never wraps."""
+        return {
+            key: value for key, value in super()._compute_sizing_mode(children, props).items() if key != "min_width"
+        }
+
+
 def flow(*views: Any) -> pn.Row:
     """Side by side, on more lines where the screen is narrow. Plots in Panel's own FlexBox never finish loading."""
-    return pn.Row(*views, sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "min-width": "0"})
+    return _Flow(*views, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
 def wrapping_row(*parts: Any) -> pn.Row:
