@@ -1,0 +1,104 @@
+"""What a visitor waits for, in headless Chromium, beside a bare Panel page."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.report import Row, duration, within
+from tests.browser.driver import Visitor, launch, panel_serve, running, smoothers_serve
+
+_BARE = Path(__file__).with_name("bare_page.py")
+_SLIDERS = (  # The symbol, the page, the model, the slider's label, and a source that it must change.
+    ("h", "curve", "rsw-2", "Bandwidth h", "curve-fit-0"),
+    ("τ", "density", "exponential", "Boundary zone τ", "density-fit-0"),
+    ("δ", "density", "exponential", "Widening in the zone δ", "density-fit-0"),
+    ("m", "averages", "partially-linear", "Resample size m", "averages-curve"),
+)
+
+# Resolves with the milliseconds from the next pointer move until the frame after the one that draws the new data.
+_ARM = """(name) => {
+    const found = [...Bokeh.documents[0].all_models].filter((model) => model.name === name).pop()
+    const signal = (found.data_source ?? found).properties.data.change
+    window.repainted = new Promise((resolve) => {
+        let start
+        addEventListener("pointermove", (event) => { start = event.timeStamp }, {once: true, capture: true})
+        const changed = () => {
+            signal.disconnect(changed)
+            requestAnimationFrame(() => requestAnimationFrame(() => resolve(performance.now() - start)))
+        }
+        signal.connect(changed)
+        setTimeout(() => resolve(null), 20000)
+    })
+}"""
+
+# True once a plot of the named source is on the page and has drawn it.
+_PLOTTED = """(name) => {
+    if (!window.Bokeh?.index) return false
+    const draws = (view) => view.model.data_source?.name === name && view.model.data_source.get_length() > 0
+    const view = [...Bokeh.index.query(draws)][0]
+    return Boolean(view?.has_finished() && view.plot_view.el.isConnected) && performance.now()
+}"""
+
+
+def _drag(visitor: Visitor, handle: Any, source: str) -> float:
+    """The median seconds to repaint, over a drag in which every position is new."""
+    page = visitor.page
+    page.wait_for_timeout(3000)
+    box = handle.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    times = []
+    for step in range(1, 16):
+        page.evaluate(_ARM, source)
+        page.mouse.move(x + 7 * step, y)
+        times.append(page.evaluate("window.repainted") / 1000)
+        page.wait_for_timeout(120)
+    page.mouse.up()
+    return statistics.median(times[2:])
+
+
+def sliders() -> Iterator[Row]:
+    with sync_playwright() as playwright, running(smoothers_serve) as ours, running(panel_serve, _BARE) as bare:
+        browser = launch(playwright)
+        for symbol, page, model, label, source in _SLIDERS:
+            for n, size in ((1000, "10³"), (10**6, "10⁶")):
+                visitor = Visitor(browser, bare.url)
+                visitor.page.goto(bare.url)
+                theirs = _drag(visitor, visitor.page.get_by_role("slider"), "bare")
+                visitor.close()
+                visitor = Visitor(browser, ours.url).open(page, model=model, n=n)
+                visitor.page.wait_for_timeout(8000 * (n > 1000))
+                mine = _drag(visitor, visitor.page.get_by_role("slider", name=label).locator(".."), source)
+                visitor.close()
+                yield within(f"{symbol}, n = {size}", mine, "Bare page", theirs, 1.5, right=not visitor.faults)
+
+
+def _first_plot(browser: Any, url: str, source: str) -> float:
+    """Seconds from asking for the page, in a browser with an empty cache."""
+    visitor = Visitor(browser, url)
+    visitor.page.goto(url, wait_until="commit")
+    seconds = visitor.page.wait_for_function(_PLOTTED, arg=source, polling=50).json_value() / 1000
+    visitor.close()
+    return seconds
+
+
+def starts() -> Iterator[Row]:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
+        browser, env = launch(playwright), {"NUMBA_CACHE_DIR": cache}
+        for work in ("The command to the first plot, compiling", "The same, with compiled code cached"):
+            start = time.perf_counter()
+            with running(smoothers_serve, env=env) as server:
+                _first_plot(browser, server.url, "curve-fit-0")
+                yield Row(work, duration(time.perf_counter() - start))
+        with running(smoothers_serve, env=env) as ours, running(panel_serve, _BARE) as bare:
+            rounds = []
+            for _ in range(8):
+                rounds.append((_first_plot(browser, ours.url, "curve-fit-0"), _first_plot(browser, bare.url, "bare")))
+            mine, theirs = (statistics.median(times[1:]) for times in zip(*rounds, strict=True))
+            yield within("A new visit to the first plot", mine, "Bare page", theirs, 1.5)

@@ -1,0 +1,90 @@
+"""Whole public calls beside the peers: warm, in turn, each on a sample that it has not seen."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+import smoothers as sm
+from benchmarks import peers
+from benchmarks.peers import Answer, Tool
+from benchmarks.report import Row, faster, within
+from smoothers.core.compiled import Array
+
+_SIZES = {500: "500", 10**4: "10⁴", 10**6: "10⁶"}
+
+
+def regression(selector: str) -> Tool:
+    @peers.timed
+    def tool(x: Array, y: Array) -> tuple[Array | float, Array, Array]:
+        fit = sm.fit_regression(x, y, selector)
+        return fit.bandwidth.h, (points := fit.grid()), fit.predict(points)
+
+    return tool
+
+
+@peers.timed
+def density(x: Array) -> tuple[float, Array, Array]:
+    fit = sm.fit_density(x, "cheng")
+    return fit.bandwidth.h, (points := fit.grid()), fit.pdf(points)
+
+
+def race(model: str, n: int, rounds: int, tools: Sequence[Tool]) -> list[list[Answer]]:
+    """Each tool's answers on the same samples. Two rounds on small ones warm them up."""
+    answers = []
+    for seed, size in enumerate([100, min(n, 20_000) if n > 500 else 200, *[n] * rounds]):
+        *x, last = (np.ascontiguousarray(column) for column in sm.simulate(model, size, seed=seed).to_numpy().T)
+        sample = (x[0] if len(x) == 1 else np.column_stack(x), last) if x else (last,)
+        answers.append([tool(*sample) for tool in tools])
+    return [list(own) for own in zip(*answers[2:], strict=True)]
+
+
+def seconds(answers: Sequence[Answer]) -> float:
+    return float(np.median([answer.seconds for answer in answers]))
+
+
+def error(answers: Sequence[Answer], truth: Callable[[Array], Array]) -> float:
+    """The median, over the samples, of the mean squared error times the length of the grid."""
+    return float(np.median([np.nanmean((a.values - truth(a.points)) ** 2) * np.ptp(a.points) for a in answers]))
+
+
+def _same_h(ours: Sequence[Answer], theirs: Sequence[Answer], tolerance: float) -> tuple[str, bool]:
+    gap = float(np.median([abs(np.ravel(a.h / b.h)[0] - 1) for a, b in zip(ours, theirs, strict=False)]))
+    return f"h differs by {100 * gap:.1f} %", gap <= tolerance
+
+
+def _as_accurate(model: str, ours: Sequence[Answer], theirs: Sequence[Answer]) -> tuple[str, bool]:
+    known = sm.get_model(model)
+
+    def truth(points: Array) -> Array:
+        return known.truth(points if isinstance(known, sm.DensityModel) else points.reshape(len(points), -1))
+
+    ratio = error(ours[: len(theirs)], truth) / error(theirs, truth)
+    return f"{ratio:.2f} of its error", ratio <= 1.25
+
+
+def rows() -> Iterator[Row]:
+    with peers.r_session() as r:
+        for (n, size), rounds, target in zip(_SIZES.items(), (101, 51, 9), (2, 5, 15), strict=True):
+            ours, theirs, floor = race("rsw-2", n, rounds, [regression("dpi"), r("dpill"), peers.binning_pass])
+            work = f"`dpi` and 401 points, n = {size}"
+            yield faster(
+                work, seconds(ours), "R `dpill` + `locpoly`", seconds(theirs), target, *_same_h(ours, theirs, 0.015)
+            )
+        yield within(work, seconds(ours), "One binning pass", seconds(floor), 10)
+
+        for model in ("normal", "exponential"):
+            for n, rounds, target in ((10**4, 51, 1), (10**6, 9, 2)):
+                ours, *others = race(model, n, rounds, [density, r("sj"), peers.kdepy])
+                peer, theirs = min(zip(("R `SJ`", "KDEpy ISJ"), others, strict=True), key=lambda p: seconds(p[1]))
+                work = f"`cheng` and the density, {model}, n = {_SIZES[n]}"
+                yield faster(work, seconds(ours), peer, seconds(theirs), target, *_as_accurate(model, ours, theirs))
+
+    for work, model, selector, rounds, targets in (
+        ("`cv` and 401 points, n = 500", "rsw-2", "cv", 31, (300, 3)),
+        ("`multi-pi` and 50 × 50 points, n = 500", "yt-4", "multi-pi", 9, (200, 30)),
+    ):
+        ours, quick = race(model, 500, rounds, [regression(selector), peers.fast_lpr])
+        (slow,) = race(model, 500, 5, [peers.kernel_reg])
+        check = _same_h(ours, slow, 0.015) if selector == "cv" else _as_accurate(model, ours, slow)
+        yield faster(work, seconds(ours), "statsmodels `KernelReg`", seconds(slow), targets[0], *check)
+        yield faster(work, seconds(ours), "fastlpr", seconds(quick), targets[1], *_as_accurate(model, ours, quick))
