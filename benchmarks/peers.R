@@ -10,7 +10,6 @@ while (length(line <- readLines(input, 1))) {
     y <- x[-seq_len(length(x) / 2)]
     x <- x[seq_along(y)]
   }
-  invisible(gc())
   start <- Sys.time()
   if (task == "dpill") {
     h <- dpill(x, y, trim = 0)

@@ -4,6 +4,7 @@ import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -63,7 +64,7 @@ def rows() -> Iterator[Row]:
         for n in (300, 30_000):  # Loads the compiled code of both the exact and the binned paths.
             work(sm.simulate(model, n))
         times, peaks = zip(*(_cost(model, work, n) for n in _SIZES), strict=True)
-        slower, larger = (max(b / a for a, b in zip(each, each[1:], strict=False)) for each in (times, peaks))
+        slower, larger = (max(b / a for a, b in pairwise(each)) for each in (times, peaks))
         yield Row(
             f"{title}, n = 10³ to 10⁶",
             ", ".join(map(duration, times)),

@@ -10,6 +10,7 @@ from benchmarks.peers import Answer, Tool
 from benchmarks.report import Row, faster, within
 from smoothers.core.compiled import Array
 
+_TURN = 10
 _SIZES = {500: "500", 10**4: "10⁴", 10**6: "10⁶"}
 
 
@@ -29,13 +30,16 @@ def density(x: Array) -> tuple[float, Array, Array]:
 
 
 def race(model: str, n: int, rounds: int, tools: Sequence[Tool]) -> list[list[Answer]]:
-    """Each tool's answers on the same samples. Two rounds on small ones warm them up."""
-    answers = []
-    for seed, size in enumerate([100, min(n, 20_000) if n > 500 else 200, *[n] * rounds]):
-        *x, last = (np.ascontiguousarray(column) for column in sm.simulate(model, size, seed=seed).to_numpy().T)
-        sample = (x[0] if len(x) == 1 else np.column_stack(x), last) if x else (last,)
-        answers.append([tool(*sample) for tool in tools])
-    return [list(own) for own in zip(*answers[2:], strict=True)]
+    """Each tool's answers on the same samples. They take turns of a few samples, the first of which is a warm-up."""
+    samples = []
+    for seed in range(rounds):
+        *x, last = (np.ascontiguousarray(column) for column in sm.simulate(model, n, seed=seed).to_numpy().T)
+        samples.append((x[0] if len(x) == 1 else np.column_stack(x), last) if x else (last,))
+    answers: list[list[Answer]] = [[] for _ in tools]
+    for first in range(0, rounds, _TURN):
+        for tool, own in zip(tools, answers, strict=True):
+            own += [tool(*sample) for sample in samples[first : first + _TURN]][1:]
+    return answers
 
 
 def seconds(answers: Sequence[Answer]) -> float:
@@ -64,7 +68,7 @@ def _as_accurate(model: str, ours: Sequence[Answer], theirs: Sequence[Answer]) -
 
 def rows() -> Iterator[Row]:
     with peers.r_session() as r:
-        for (n, size), rounds, target in zip(_SIZES.items(), (101, 51, 9), (2, 5, 15), strict=True):
+        for (n, size), rounds, target in zip(_SIZES.items(), (200, 200, 10), (2, 5, 15), strict=True):
             ours, theirs, floor = race("rsw-2", n, rounds, [regression("dpi"), r("dpill"), peers.binning_pass])
             work = f"`dpi` and 401 points, n = {size}"
             yield faster(
@@ -73,18 +77,18 @@ def rows() -> Iterator[Row]:
         yield within(work, seconds(ours), "One binning pass", seconds(floor), 10)
 
         for model in ("normal", "exponential"):
-            for n, rounds, target in ((10**4, 51, 1), (10**6, 9, 2)):
+            for n, rounds, target in ((10**4, 200, 1), (10**6, 20, 2)):
                 ours, *others = race(model, n, rounds, [density, r("sj"), peers.kdepy])
                 peer, theirs = min(zip(("R `SJ`", "KDEpy ISJ"), others, strict=True), key=lambda p: seconds(p[1]))
                 work = f"`cheng` and the density, {model}, n = {_SIZES[n]}"
                 yield faster(work, seconds(ours), peer, seconds(theirs), target, *_as_accurate(model, ours, theirs))
 
     for work, model, selector, rounds, targets in (
-        ("`cv` and 401 points, n = 500", "rsw-2", "cv", 31, (300, 3)),
-        ("`multi-pi` and 50 × 50 points, n = 500", "yt-4", "multi-pi", 9, (200, 30)),
+        ("`cv` and 401 points, n = 500", "rsw-2", "cv", 50, (300, 3)),
+        ("`multi-pi` and 50 × 50 points, n = 500", "yt-4", "multi-pi", 10, (200, 30)),
     ):
         ours, quick = race(model, 500, rounds, [regression(selector), peers.fast_lpr])
-        (slow,) = race(model, 500, 5, [peers.kernel_reg])
+        (slow,) = race(model, 500, 6, [peers.kernel_reg])
         check = _same_h(ours, slow, 0.015) if selector == "cv" else _as_accurate(model, ours, slow)
         yield faster(work, seconds(ours), "statsmodels `KernelReg`", seconds(slow), targets[0], *check)
         yield faster(work, seconds(ours), "fastlpr", seconds(quick), targets[1], *_as_accurate(model, ours, quick))

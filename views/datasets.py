@@ -3,7 +3,6 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from threading import Lock
 from typing import Any, TypeVar
 
@@ -12,6 +11,7 @@ import pandas as pd
 
 import smoothers as sm
 from smoothers.core.inputs import Column, as_column, distinct_values
+from smoothers.core.lazy import cached_property
 from smoothers.core.text import count
 from smoothers.studies.catalogue import Model
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import contourpy
@@ -21,6 +20,7 @@ from bokeh.palettes import Viridis256, interp_palette
 import smoothers as sm
 from smoothers.core.compiled import Array
 from smoothers.core.inputs import Column
+from smoothers.core.lazy import cached_property
 from views import plots
 
 SEQUENTIAL = Viridis256

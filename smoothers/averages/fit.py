@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from smoothers.averages.sample import Sample, check_independent
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import as_column, as_columns
+from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth, normal_critical_value
 from smoothers.core.selectors import choose_bandwidth
 from smoothers.core.text import Summarised, plain

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from smoothers.averages.estimands import Estimand
 from smoothers.averages.pairs import Moments, Terms
 from smoothers.core.compiled import Array
+from smoothers.core.lazy import cached_property
 
 STEPS_PER_DOUBLING = 8
 _NORMAL_REFERENCE = 1.516

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from smoothers.core.compiled import Array, Indices
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import Column, complete_rows, standardise
+from smoothers.core.lazy import cached_property
 from smoothers.core.spacing import projection
 
 MAX_SMOOTHED = 4

@@ -13,7 +13,7 @@ import numpy as np
 from smoothers.core.compiled import Array, Indices, compiled
 
 _DIRECT_CELLS = 4096  # A line with this many cells, or no more than it has rows, needs no hashing.
-_NO_CELLS = np.empty(0, np.int64)
+_NO_CELLS, _ROWS = np.empty(0, np.int64), np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,10 @@ class Cloud:
         return Cloud(self.x.take(index, axis=1), self.weight[index], self.y[index], self.scatter[index])
 
     def joined(self, other: "Cloud") -> "Cloud":
-        """The nodes of both, `merged`."""
+        """The nodes of two sorted clouds, sorted."""
         parts = (self.x, other.x), (self.weight, other.weight), (self.y, other.y), (self.scatter, other.scatter)
-        return Cloud(*(np.concatenate(pair, axis=-1) for pair in parts)).merged()
+        both = Cloud(*(np.concatenate(pair, axis=-1) for pair in parts))
+        return both.take(both.x[0].argsort(kind="stable"))
 
     def squared_error(self, fitted: Array) -> Array:
         """Each node's sum of squared residuals about ``fitted``."""
@@ -73,18 +74,26 @@ class Cloud:
 
     def binned(self, origin: Array, step: Array) -> "Cloud":
         """Sorted, and summarised over the cells of a grid that starts at ``origin``, below every node."""
-        columns, density = (self.x, self.weight, self.y, self.scatter), 1 / step
-        cells = int((self.x[0].max() - origin[0]) * density[0]) + 2 if len(self.x) == 1 else 0
-        if 0 < cells <= max(len(self), _DIRECT_CELLS):
-            nodes = _summarise_line(*columns, _NO_CELLS, cells, origin[0], density[0]).copy()
+        return _binned(self.x, self.weight, self.y, self.scatter, origin, 1 / step)
+
+    @staticmethod
+    def of_binned(x: Array, y: Array, origin: Array, step: Array) -> "Cloud":
+        """`of`, then `binned`. With one predictor it spares the rows their weights."""
+        return _binned(x, _ROWS, y, _ROWS, origin, 1 / step) if len(x) == 1 else Cloud.of(x, y).binned(origin, step)
+
+
+def _binned(x: Array, weight: Array, y: Array, scatter: Array, origin: Array, density: Array) -> Cloud:
+    cells = int((x.max() - origin[0]) * density[0]) + 2 if len(x) == 1 else 0
+    if 0 < cells <= max(len(y), _DIRECT_CELLS):
+        nodes = _summarise_line(x, weight, y, scatter, _NO_CELLS, cells, origin[0], density[0]).copy()
+    else:
+        cell, rows, first = _assign_cells(x, origin, density)
+        if cells:
+            nodes = _summarise_line(x, weight, y, scatter, cell, len(rows), 0.0, 0.0)
         else:
-            cell, rows, first = _assign_cells(self.x, origin, density)
-            if cells:
-                nodes = _summarise_line(*columns, cell, len(rows), 0.0, 0.0)
-            else:
-                nodes = _summarise_space(*columns, cell, rows, first)
-            nodes = nodes.take(np.argsort(nodes[0]), axis=1)
-        return Cloud(nodes[:-3], nodes[-3], nodes[-2], nodes[-1])
+            nodes = _summarise_space(x, weight, y, scatter, cell, rows, first)
+        nodes = nodes.take(np.argsort(nodes[0]), axis=1)
+    return Cloud(nodes[:-3], nodes[-3], nodes[-2], nodes[-1])
 
 
 @compiled
@@ -127,21 +136,22 @@ def _summarise_line(
 ) -> Array:
     """Two nodes a cell, by Gauss's rule, which also keeps the third moment. Rows: x, weight, y, scatter.
 
-    With an empty ``cell``, cells are counted from ``origin``, and the nodes come out in order.
+    With an empty ``cell``, cells are counted from ``origin``, and the nodes come out in order. With an empty
+    ``weight`` and ``scatter``, each node is one row.
     """
     sums = np.zeros((cells, 9))
     for i in range(len(y)):
         c = np.uint64(cell[i] if len(cell) else np.int64((x[0, i] - origin) * density))
         if sums[c, 0] == 0:  # Sums run about the cell's first row, which keeps their digits.
             sums[c, 7], sums[c, 8] = x[0, i], y[i]
-        w, u, v = weight[i], x[0, i] - sums[c, 7], y[i] - sums[c, 8]
+        w, u, v = weight[i] if len(weight) else 1.0, x[0, i] - sums[c, 7], y[i] - sums[c, 8]
         sums[c, 0] += w
         sums[c, 1] += w * u
         sums[c, 2] += w * u * u
         sums[c, 3] += w * u * u * u
         sums[c, 4] += w * v
         sums[c, 5] += w * u * v
-        sums[c, 6] += w * v * v + scatter[i]
+        sums[c, 6] += w * v * v + (scatter[i] if len(weight) else 0.0)
     nodes, m = np.empty((4, 2 * cells)), 0
     for c in range(cells):  # type: ignore[assignment]
         total = sums[c, 0]

@@ -47,6 +47,23 @@ def decay(t: float) -> float:
     return value
 
 
+@inlined
+def first_at_least(ordered: Array, value: float, guess: int) -> int:
+    """Where ``value`` belongs in a sorted array. It is quickest at, or just after, ``guess``."""
+    low, high = 0, len(ordered)
+    if guess + 8 <= high and ordered[guess + 7] >= value and (guess == 0 or ordered[guess - 1] < value):
+        for ahead in range(8):
+            low += ordered[np.uint64(guess + ahead)] < value
+        low = high = low + guess
+    while low < high:
+        middle = (low + high) >> 1
+        if ordered[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
 def cores() -> int:
     """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -54,8 +71,8 @@ def cores() -> int:
 
 def in_slices(task: Callable[[int, int], None], count: int, work: float) -> None:
     """Call ``task(start, stop)`` over ``range(count)``, on several threads if ``work`` (in kernel values) pays."""
-    pieces = min(cores(), count, int(work / _WORK_WORTH_A_THREAD))
-    if pieces < 2:
+    pieces = min(count, int(work / _WORK_WORTH_A_THREAD))
+    if pieces < 2 or (pieces := min(pieces, cores())) < 2:
         task(0, count)
         return
     cuts = [count * piece // pieces for piece in range(pieces + 1)]

@@ -8,6 +8,7 @@ from smoothers.core.basis import Basis, Exponents
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices, in_slices
 from smoothers.core.kernels import Kernel
+from smoothers.core.line import MOST_TERMS, line_sums
 from smoothers.core.sums import local_sums
 
 EXACT_REACH = 8.0  # Where the Gaussian is cut off, in bandwidths: it has fallen to 10⁻¹⁴ of its peak.
@@ -117,7 +118,10 @@ def local_fit(
     out = np.zeros((len(points), 5 + 2 * len(basis)))
 
     def task(start: int, stop: int) -> None:
-        local_sums(nodes, targets, plan, kernel.power, reach, term, out, start, stop)
+        if kernel.power or len(cloud.x) > 1 or len(basis) > MOST_TERMS:
+            local_sums(nodes, targets, plan, kernel.power, reach, term, out, start, stop)
+        elif line_sums(nodes, targets, reach, term, out, start, stop):
+            local_sums(nodes, targets, plan, 0, reach, term, out, start, stop)
 
     in_slices(task, len(points), work=len(points) * len(cloud))
     return LocalFit(basis, kernel, points, widths, target, out)

@@ -1,6 +1,7 @@
 """From what users pass (lists, arrays, pandas objects, dates) to checked, named columns of floats."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smoothers.core.compiled import Array
+from smoothers.core.compiled import Array, compiled
 from smoothers.core.errors import DataError
 from smoothers.core.text import count
 
@@ -142,12 +143,24 @@ def standardise(column: Column, out: Array | None = None, *, may_be_constant: bo
     z = np.subtract(values, lower, out=out)
     if span == 0:
         return z, Scale(lower, 1.0, lower, upper)
-    z *= 1 / span
-    mean = float(z.sum()) / len(z)
-    z -= mean
-    sd = (float(np.einsum("i,i", z, z)) / (len(z) - 1)) ** 0.5
-    z *= 1 / sd
+    mean, sd = _centre_and_scale(z, 1 / span)
     return z, Scale(lower + mean * span, sd * span, lower, upper)
+
+
+@compiled
+def _centre_and_scale(z: Array, unit: float) -> tuple[float, float]:
+    """In place, for values from 0 to 1/``unit``. Returns the mean and the sd that they had, times ``unit``."""
+    total = squares = 0.0
+    for i in range(len(z)):
+        z[i] *= unit
+        total += z[i]
+    mean = total / len(z)
+    for i in range(len(z)):
+        squares += (z[i] - mean) * (z[i] - mean)
+    sd = math.sqrt(squares / (len(z) - 1))
+    for i in range(len(z)):
+        z[i] = (z[i] - mean) / sd
+    return mean, sd
 
 
 def distinct_values(values: Array, enough: int) -> int:

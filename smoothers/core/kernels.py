@@ -89,6 +89,7 @@ def get_kernel(name: str | Kernel) -> Kernel:
     return KERNELS[name.lower()]
 
 
+@cache
 def bandwidth_constant(kernel: Kernel, derivative: int = 0, degree: int = 1) -> float:
     """C1^(2p+3) in the optimal bandwidth for derivative r from degree p, with p − r odd. By default, R(K)/μ₂²."""
     r, p = derivative, degree
@@ -96,6 +97,7 @@ def bandwidth_constant(kernel: Kernel, derivative: int = 0, degree: int = 1) -> 
     return variance / (2 * (p + 1 - r) * kernel.moment(p + 1, r, p) ** 2)
 
 
+@cache
 def pilot_constant(kernel: Kernel, order: int = 2, *, positive: bool = False) -> float:
     """C2^(2s+3) in the pilot bandwidth for θ_ss, where ``positive`` is the sign of θ_{s,s+2} and s is ``order``."""
     s = order

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, ClassVar, Literal, TypeVar
 
@@ -114,6 +115,11 @@ def registered(family: Family, d: int | None = None) -> dict[str, type[Selector]
     return {selector.name: selector for selector in sorted(found, key=lambda s: s.name != "auto")}
 
 
+@cache
+def _with_defaults(selector: type[Selector]) -> Selector:
+    return selector()
+
+
 def resolve(bandwidth: Any, family: Family, d: int) -> Selector | None:
     """The selector that a name, a class or an instance stands for, checked to serve d columns; else None."""
     if isinstance(bandwidth, type) and issubclass(bandwidth, Selector):
@@ -121,7 +127,7 @@ def resolve(bandwidth: Any, family: Family, d: int) -> Selector | None:
     if not isinstance(bandwidth, str | Selector):
         return None
     if isinstance(bandwidth, str) and (family, bandwidth) in _REGISTER:
-        bandwidth = _REGISTER[family, bandwidth]()
+        bandwidth = _with_defaults(_REGISTER[family, bandwidth])
     if isinstance(bandwidth, str):
         fault = f"There is no {family} selector {bandwidth!r}."
     elif bandwidth.family != family:

@@ -1,14 +1,14 @@
 """Distances to the k-th nearest distinct design point, which set how far a bandwidth must widen."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from smoothers.core.compiled import Array, Indices, compiled
+from smoothers.core.compiled import Array, Indices, compiled, first_at_least
+from smoothers.core.lazy import cached_property
 
 _SLANT = np.sqrt([1.0, 0.5, 0.3, 0.7])  # No two rows of a lattice project to the same value on this direction.
-_THIN_ABOVE, _THINNING = 4000, 16
+_THIN_ABOVE, _THINNING, _ENOUGH_ON_A_LINE = 4000, 16, 10_000
 
 
 def projection(x: Array) -> Array:
@@ -42,7 +42,8 @@ class Spacing:
 
     @cached_property
     def _thinned(self) -> Any:
-        return _index(self._x[:, ::_THINNING])
+        stride = max(_THINNING, self._x.shape[1] // _ENOUGH_ON_A_LINE) if len(self._x) == 1 else _THINNING
+        return _index(self._x[:, ::stride])
 
     @property
     def _thinned_size(self) -> int:
@@ -68,20 +69,10 @@ def _query(index: Any, points: Array, k: int) -> Array:
 @compiled
 def _kth_on_a_line(ordered: Array, points: Array, k: int) -> Array:
     distances = np.empty(len(points))
+    place = 0
     for t in range(len(points)):
-        right, end = 0, len(ordered)
-        while right < end:
-            middle = (right + end) >> 1
-            if ordered[middle] < points[t]:
-                right = middle + 1
-            else:
-                end = middle
-        left = right - 1
-        for _ in range(k):
-            if left < 0 or (right < len(ordered) and ordered[right] - points[t] < points[t] - ordered[left]):
-                distances[t] = ordered[right] - points[t]
-                right += 1
-            else:
-                distances[t] = points[t] - ordered[left]
-                left -= 1
+        place, best = first_at_least(ordered, points[t], place), np.inf
+        for first in range(max(place - k, 0), min(place, len(ordered) - k) + 1):  # The nearest k are consecutive.
+            best = min(best, max(points[t] - ordered[first], ordered[first + k - 1] - points[t]))
+        distances[t] = best
     return distances

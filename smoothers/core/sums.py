@@ -1,27 +1,15 @@
-"""The compiled loop behind every local polynomial fit. `smoothers.core.engine` is its front."""
+"""The compiled loop that can make any local polynomial fit. `smoothers.core.engine` is its front."""
 
 import math
 
 import numpy as np
 
-from smoothers.core.compiled import Array, Indices, compiled, decay, inlined
+from smoothers.core.compiled import Array, Indices, compiled, decay, first_at_least, inlined
 
 _CHUNK = 512  # Nodes per pass, so that the work arrays stay in the first-level cache.
-_SINGULAR = 1e-10  # A term is dropped when the lower ones leave less than this share of it.
-_FAR = 16.0  # With no node within this squared distance, Gaussian weights are taken relative to the nearest.
+SINGULAR = 1e-10  # A term is dropped when the lower ones leave less than this share of it.
+FAR = 16.0  # With no node within this squared distance, Gaussian weights are taken relative to the nearest.
 U = np.uint64  # An unsigned index needs no wrap-around check, which would stop vectorisation.
-
-
-@inlined
-def _first_at_least(x: Array, value: float) -> int:
-    low, high = 0, x.shape[1]
-    while low < high:
-        middle = (low + high) >> 1
-        if x[0, middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 @compiled
@@ -49,7 +37,7 @@ def _invert(moments: Array, gram: Indices, root: Array) -> int:
                 value -= root[a, k] * root[b, k]
             if b < a:
                 root[a, b] = value * root[b, b]
-            elif value > _SINGULAR * moments[gram[a, a]] and value > 1e-200:
+            elif value > SINGULAR * moments[gram[a, a]] and value > 1e-200:
                 root[a, a] = 1 / math.sqrt(value)
             else:
                 root[a, a] = 0.0
@@ -61,37 +49,6 @@ def _invert(moments: Array, gram: Indices, root: Array) -> int:
                 value -= root[a, k] * root[k, b]
             root[a, b] = value * root[a, a]
     return dropped
-
-
-@inlined
-def _gaussian_line(
-    x: Array, weight: Array, y: Array, low: int, high: int, centre: float, scale: float, moments: Array, right: Array
-) -> None:
-    """Add the sums of the commonest fit, a Gaussian local line, in one pass."""
-    s0 = s1 = s2 = t0 = t1 = 0.0
-    first = U(low)
-    for i in range(U(high - low)):
-        u = (x[0, first + i] - centre) * scale
-        mass = decay(0.5 * u * u) * weight[first + i]
-        s0 += mass
-        s1 += mass * u
-        s2 += mass * u * u
-        t0 += mass * y[first + i]
-        t1 += mass * u * y[first + i]
-    moments[0], moments[1], moments[2] = moments[0] + s0, moments[1] + s1, moments[2] + s2
-    right[0], right[1] = right[0] + t0, right[1] + t1
-
-
-@inlined
-def _gaussian_line_variance(
-    x: Array, noise: Array, low: int, high: int, centre: float, scale: float, level: float, slope: float
-) -> float:
-    variance, first = 0.0, U(low)
-    for i in range(U(high - low)):
-        u = (x[0, first + i] - centre) * scale
-        share = decay(0.5 * u * u) * (level + slope * u)
-        variance += share * share * noise[first + i]
-    return variance
 
 
 @compiled
@@ -123,29 +80,19 @@ def local_sums(
     moments, right, solved = np.empty(len(pairs)), np.empty(size), np.empty(size)
     root = np.empty((size, size))
     for t in range(start, stop):
+        if out[t, 4]:  # Already fitted.
+            continue
         own, shift, stretch = owners[t], 0.0, 1.0
         stage = 0  # 0 takes the sums; 1 takes them again, reaching for far rows; 2 takes the variance.
         while stage < 3:
             radius = h[t, 0] * stretch * math.sqrt(reach * reach + shift)
-            low, high = _first_at_least(x, points[t, 0] - radius), _first_at_least(x, points[t, 0] + radius)
+            low, high = first_at_least(x[0], points[t, 0] - radius, 0), first_at_least(x[0], points[t, 0] + radius, 0)
             if stage == 1:
                 low, high = 0, x.shape[1]
             if stage < 2:
                 for p in range(len(pairs)):
                     moments[p] = right[min(p, size - 1)] = 0.0
             variance = 0.0
-            if d == 1 and size == 2 and power == 0 and shift == 0 and stage != 1:
-                centre, scale = points[t, 0], 1 / h[t, 0]
-                if stage == 2:
-                    variance = _gaussian_line_variance(x, noise, low, high, centre, scale, out[t, 7], out[t, 8])
-                else:
-                    if low <= own < high:
-                        moments[0] = weight[own] - 1 if weight[own] > 1 + 1e-9 else 0.0
-                        right[0] = moments[0] * y[own]
-                        _gaussian_line(x, weight, y, low, own, centre, scale, moments, right)
-                        low = own + 1
-                    _gaussian_line(x, weight, y, low, high, centre, scale, moments, right)
-                high = low
             for begin in range(low, high, _CHUNK):
                 first, m = U(begin), U(min(_CHUNK, high - begin))
                 for i in range(m):
@@ -199,7 +146,7 @@ def local_sums(
                 break
             if stage == 0:
                 out[t, 0] = moments[0]
-                if moments[0] <= (0.0 if power else math.exp(-_FAR / 2)):
+                if moments[0] <= (0.0 if power else math.exp(-FAR / 2)):
                     distance = _nearest(x, weight, points, h, t, own, power)
                     if power:
                         stretch = 1.5 * math.sqrt(distance)

@@ -1,12 +1,12 @@
 """The three estimators, in standard units. Each is a broken line through fine bins, so its integral is exact."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.kernels import Kernel
+from smoothers.core.lazy import cached_property
 from smoothers.density.bins import NO_BOUNDS, Bins, bin_body, equivalent_taps, lay_bins
 from smoothers.density.sample import Sample
 

@@ -6,12 +6,12 @@ their exact values, so far outliers, heavy tails and spikes cost no accuracy.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from smoothers.core.compiled import Array, Indices, compiled
+from smoothers.core.lazy import cached_property
 
 _CELLS = 4096  # Also the most rows that are simply sorted.
 _FULLEST = 1 / 128  # The largest share of the rows in a node, unless they are tied.

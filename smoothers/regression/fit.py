@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from smoothers.core.engine import LocalFit
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import as_points
 from smoothers.core.kernels import get_kernel
+from smoothers.core.lazy import cached_property
 from smoothers.core.results import Band, Bandwidth, normal_critical_value
 from smoothers.core.selectors import Selector, choose_bandwidth
 from smoothers.core.text import Summarised
@@ -80,7 +80,7 @@ class RegressionFit(Summarised):
         self.bandwidth: Bandwidth = replace(chosen, names=sample.names, floor=floor)
         self.n, self.names, self.response = sample.n, sample.names, sample.response.name
         self.kernel, self.degree = problem.kernel.name, problem.degree
-        self._h = np.clip(np.atleast_1d(chosen.h) / sample.sd, 1e-14, 1e14)
+        self._h = np.minimum(np.maximum(chosen.h / sample.sd, 1e-14), 1e14)
 
     @cached_property
     def notes(self) -> list[str]:

@@ -1,7 +1,6 @@
 """The noise variance as a function of x, for standard errors that do not assume it constant."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array
 from smoothers.core.engine import QUICK_REACH, LocalFit, local_fit
 from smoothers.core.kernels import GAUSSIAN
+from smoothers.core.lazy import cached_property
 from smoothers.core.spacing import Spacing
 from smoothers.regression.problem import Problem
 

@@ -1,7 +1,6 @@
 """What a regression selector is given: the sample, and the estimator that the bandwidth is for."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array
 from smoothers.core.engine import LocalFit, local_fit
 from smoothers.core.kernels import GAUSSIAN, Kernel
+from smoothers.core.lazy import cached_property
 from smoothers.regression.sample import Sample
 
 
@@ -57,9 +57,10 @@ class Problem:
     def limits(self) -> tuple[float, float]:
         """With one predictor: the narrowest and the widest bandwidth worth having."""
         cloud, n = self.sample.detail, self.sample.n
-        gaps = np.diff(cloud.x[0])
-        quartiles = cloud.x[0, np.searchsorted(np.cumsum(cloud.weight), (n / 4, 3 * n / 4))]
-        typical_gap = float(np.partition(gaps, len(gaps) // 2)[len(gaps) // 2])
+        gaps = cloud.x[0, 1:] - cloud.x[0, :-1]
+        gaps.partition(len(gaps) // 2)
+        typical_gap = float(gaps[len(gaps) // 2])
+        quartiles = cloud.x[0, cloud.weight.cumsum().searchsorted((n / 4, 3 * n / 4))]
         span = float(self.sample.span[0])
         narrowest = max(typical_gap / 2, float(quartiles[1] - quartiles[0]) * max(1 / n, 5e-4), span * 1e-12)
         return min(narrowest, span / 20) * self.kernel.width, span * self.kernel.width

@@ -117,7 +117,7 @@ class Recipe:
     def curvature(self, g: float, trim: float) -> float:
         """θ̂_ss from a local fit of degree s + 1 at g, without the rows within ``trim`` of the range from its ends."""
         order = self.order
-        cloud = self.problem.cloud(g, pilot=True)
+        cloud = self.problem.cloud(g, cells=3, pilot=True)
         fit = self.problem.smooth(cloud, cloud.points, g, full_basis(1, order + 1), reach=QUICK_REACH)
         rows = max(self.sample.detail, cloud, key=len)
         inside = np.abs(rows.x[0] - self.sample.lower[0] - self.span / 2) < (0.5 - trim + 1e-9) * self.span
@@ -139,7 +139,7 @@ class Recipe:
         theta22 = theta if self.order == 2 else max(blocked_pilot(self.sample.detail, self.n).curvature, _FLAT)
         ratio = pilot.variance**2 * self.span / (theta22 * self.n) ** 2
         width = self.limited((variance_constant(self.problem.kernel) * ratio) ** (1 / 9))
-        cloud = self.problem.cloud(width, pilot=True)
+        cloud = self.problem.cloud(width, cells=1.5, pilot=True)
         fit = self.problem.smooth(cloud, cloud.points, width, full_basis(1, 1), noise=cloud.weight, reach=QUICK_REACH)
         squares = cloud.squared_error(fit.estimate)
         freedom = self.n - float(cloud.weight @ (2 * fit.leverage - fit.variance))

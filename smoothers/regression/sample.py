@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices, compiled
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import Column, Scale, as_column, as_columns, complete_rows, distinct_values, standardise
+from smoothers.core.lazy import cached_property
 from smoothers.core.spacing import Spacing, projection
 
 MAX_PREDICTORS = 4
@@ -138,7 +138,7 @@ class Sample:
         if self.n > EXACT_ROWS:
             first = min(max(round(math.log2(self.n)) - 6, 10), 15)
             for level in (first, first + 6):
-                cloud = self._binned(Cloud.of(self.x, self.y), (level,))
+                cloud = Cloud.of_binned(self.x, self.y, *self._grid((level,)))
                 if cloud.weight.max() <= self.n / 256:
                     return cloud, level
         return self.exact, _DEEPEST_LEVEL
@@ -150,9 +150,9 @@ class Sample:
             return cloud
         origin, density = float(self._origin[0]), 2**level / (_GRID_LENGTH * float(self.span[0]))
         cells, opened = ((cloud.x[0] - origin) * density).astype(np.int64), np.zeros(2**level + 1, np.bool_)
-        opened[cells[np.searchsorted(np.cumsum(cloud.weight), ranks)]] = True
+        opened[cells[cloud.weight.cumsum().searchsorted(ranks)]] = True
         rows = _rows_in_cells(self.x[0], origin, density, opened)
-        return cloud.take(np.flatnonzero(~opened[cells])).joined(Cloud.of(self.x[0, rows], self.y[rows]))
+        return cloud.take(np.flatnonzero(~opened[cells])).joined(Cloud.of(self.x[0, rows], self.y[rows]).merged())
 
     def cloud(self, h: Array | float, *, cells: float | None = None, pilot: bool = False) -> Cloud:
         """What to hand the engine for a Gaussian bandwidth ``h`` (a number, or one per axis), or anything wider.
@@ -168,16 +168,17 @@ class Sample:
         cloud = self._grids.get(levels)
         if cloud is None:
             if self.d == 1 and levels[0] <= self._detail[1]:
-                cloud = self._binned(self.detail, levels) if levels[0] < self._detail[1] else self.detail
+                cloud = self.detail.binned(*self._grid(levels)) if levels[0] < self._detail[1] else self.detail
             else:
-                cloud = self._binned(Cloud.of(self.x, self.y), levels)
+                cloud = Cloud.of_binned(self.x, self.y, *self._grid(levels))
             if len(self._grids) >= _CACHED_GRIDS or sum(map(len, list(self._grids.values()))) > 4 * self.n + 50_000:
                 self._grids.clear()
             self._grids[levels] = cloud
         return cloud
 
-    def _binned(self, source: Cloud, levels: tuple[int, ...]) -> Cloud:
-        return source.binned(self._origin, _GRID_LENGTH * self.span / np.exp2(levels))
+    def _grid(self, levels: tuple[int, ...]) -> tuple[Array, Array]:
+        """The origin and the step of the grid with 2^level cells on each axis."""
+        return self._origin, self.span / [2**level / _GRID_LENGTH for level in levels]
 
     @cached_property
     def _origin(self) -> Array:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.kernels import GAUSSIAN, Kernel
+from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth
 from smoothers.core.selectors import Selector
 from smoothers.regression.local import VarianceStabilizing, rules

@@ -88,7 +88,7 @@ def test_users_text_stays_text_and_stays_theirs(arrive, tmp_path):
     assert pd.read_csv(visitor.download("Estimate as CSV")).term[0] == "'" + NAMES[2]
     assert visitor.page.locator("img[src=x], u, s, i:has-text('mine')").count() == 0
     assert "onerror" not in visitor.page.url
-    assert "mine" not in " ".join(other.drop_down("Data").locator("option").all_text_contents())
+    assert "Your data" not in " ".join(other.drop_down("Data").locator("option").all_text_contents())
 
 
 def test_a_doubt_can_be_settled_and_a_refusal_keeps_the_data(visitor, tmp_path):

@@ -1,7 +1,6 @@
 """Stages 1 to 3: the design density, the curvatures and the noise variance, in standard units."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from smoothers.core.basis import full_basis
 from smoothers.core.compiled import Array
 from smoothers.core.engine import QUICK_REACH, local_fit
 from smoothers.core.kernels import GAUSSIAN
+from smoothers.core.lazy import cached_property
 from smoothers.core.results import Step
 from smoothers.core.text import count, tex
 from smoothers.regression.crossvalidation import CrossValidation

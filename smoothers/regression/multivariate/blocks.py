@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import fdtrc
 
 from smoothers.core.basis import Basis, Exponents, full_basis, partial_basis
 from smoothers.core.compiled import Array, Indices, compiled, inlined
+from smoothers.core.lazy import cached_property
 
 Counts = tuple[int, ...]
 NOISE_FLOOR = 1e-18  # A smaller variance, in standard units, is rounding.

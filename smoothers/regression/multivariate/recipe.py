@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -14,6 +14,7 @@ from smoothers.core.engine import QUICK_REACH, local_fit
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import distinct_values
 from smoothers.core.kernels import GAUSSIAN, Kernel
+from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.text import count, tex
 from smoothers.regression.multivariate import blocks as blocking
