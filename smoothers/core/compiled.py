@@ -1,5 +1,6 @@
 """How numerical loops are compiled, and how large jobs share the cores."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Enough freedom to vectorise sums, while NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 _WORK_WORTH_A_THREAD = 2e6
+# The coefficients of a polynomial that is 2^f to twelve digits, for |f| ≤ ½.
+_TWO_TO_THE = tuple(
+    np.polynomial.Chebyshev.interpolate(np.exp2, 8, (-0.5, 0.5)).convert(kind=np.polynomial.Polynomial).coef
+)
 
 
 def compiled(function: Function) -> Function:
@@ -38,13 +43,15 @@ def inlined(function: Function) -> Function:
 @inlined
 def decay(t: float) -> float:
     """exp(−t) for 0 ≤ t ≤ 50 to twelve digits. Unlike ``math.exp`` it vectorises."""
-    z = t * (-1 / 256)
-    square = z * z  # Taylor's series in pairs of terms, which shortens the chain of dependent operations.
-    tail = (1 / 720 + z / 5040) + square * (1 / 40320 + z / 362880)
-    value = (1 + z) + square * ((1 / 2 + z / 6) + square * ((1 / 24 + z / 120) + square * tail))
-    for _ in range(8):
-        value *= value
-    return value
+    power = t * (-1 / math.log(2))
+    whole = np.rint(power)
+    f, c = power - whole, _TWO_TO_THE
+    square = f * f  # Odd and even terms apart, which shortens the chain of dependent operations.
+    even = 1 + square * (c[2] + square * (c[4] + square * (c[6] + square * c[8])))
+    odd = c[1] + square * (c[3] + square * (c[5] + square * c[7]))
+    # Adding 2⁵² leaves a whole number in the lowest bits, from where it moves into the exponent.
+    exponent = np.float64(whole + (2.0**52 + 1023)).view(np.int64) << 52
+    return (even + f * odd) * np.int64(exponent).view(np.float64)
 
 
 @inlined
