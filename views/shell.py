@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import CustomJS, Div
+from panel.util import edit_readonly
 
 import assets
 from smoothers import DataError
@@ -89,6 +90,9 @@ class Shell:
             theme_config=_THEME,
             sx=_FRAME,
         )
+        # The page would follow the whole server's busy flag, and so redraw whenever any visitor touched anything.
+        with edit_readonly(self.view):
+            self.view.busy = False
         self.store.param.watch(lambda _: self._show_message(), "message")
         self._start(link, file)
         self._navigation.param.watch(self._navigate, "active")
