@@ -16,6 +16,7 @@ import assets
 from smoothers import DataError
 from views import sources, text
 from views.data_panel import DataPanel
+from views.memory import sweep_soon
 from views.pages.base import Page
 from views.runner import in_words
 from views.sharing.dialog import share_dialog
@@ -146,6 +147,7 @@ class Shell:
         self.pages.clear()
         self.data_panel.release()
         self.store.release()
+        sweep_soon()
 
     def _start(self, link: Link, file: Path | None) -> None:
         if file is not None and not link.source:
