@@ -1,4 +1,4 @@
-"""A visitor without a browser, who speaks Bokeh's protocol. Thirty browsers would measure themselves, not the server."""
+"""A visitor without a browser, who speaks Bokeh's protocol. Thirty browsers would mostly time themselves."""
 
 import asyncio
 import json

@@ -124,6 +124,7 @@ class AnalysisPage(Page):
         self._body = stack()
         self._tabs = Tabs(self._draw_diagnostic)
         self._diagnostic = stack(min_height=plots.SMALL_HEIGHT + 60)
+        self._steps = pn.pane.Bokeh(text.steps_pane(()), sizing_mode="stretch_width")
         self._runner = Runner(self._fail, self._show_progress)
         self._extras = Runner(lambda message: setattr(store, "message", message))
         self._diagnostics = Runner(lambda message: self._show_diagnostic(text.pane(text.paragraph(message, "problem"))))
@@ -232,13 +233,16 @@ class AnalysisPage(Page):
 
     def _draw_diagnostic(self) -> None:
         if self.result is not None and self._tabs.open is not None and self._runner.idle:
-            makers = self.diagnostics(self.result)
-            make = makers.get(self._tabs.open, lambda result: text.steps_pane(result.steps()))
             self._diagnostics.cancel()
-            self._diagnostics.submit(partial(make, self.result), self._show_diagnostic)
+            if make := self.diagnostics(self.result).get(self._tabs.open):
+                self._diagnostics.submit(partial(make, self.result), self._show_diagnostic)
+            else:
+                self._steps.object.text = text.step_list(self.result.steps())
+                self._show_diagnostic(self._steps)
 
     def _show_diagnostic(self, content: Any) -> None:
-        self._diagnostic.objects = [content]
+        if self._diagnostic.objects != [content]:  # New children make Bokeh walk the whole document.
+            self._diagnostic.objects = [content]
 
     def _show_progress(self, busy: bool) -> None:
         if busy != bool(self._progress.objects):
