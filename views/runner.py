@@ -31,7 +31,7 @@ def in_words(error: BaseException) -> str:
 def on_loop(document: Document, action: Callable[[], None], delay: float = 0) -> None:
     """Run ``action`` on a visitor's event loop, sending its changes as one message.
 
-    Without a delay, any thread may call this. If the visitor has left, nothing happens.
+    Any thread may call this. If the visitor has left, nothing happens.
     """
 
     def act() -> None:
@@ -46,11 +46,16 @@ def on_loop(document: Document, action: Callable[[], None], delay: float = 0) ->
             else:
                 act()
 
-    if getattr(document, "session_context", None) is not None:
-        if delay:
-            document.add_timeout_callback(run, round(1000 * delay))
-        else:
-            document.add_next_tick_callback(run)
+    def schedule() -> None:
+        if document.session_context is not None:
+            if delay:
+                document.add_timeout_callback(run, round(1000 * delay))
+            else:
+                document.add_next_tick_callback(run)
+
+    # A callback added from another thread can be lost, if the loop is releasing the document's held events just then.
+    if (context := getattr(document, "session_context", None)) is not None:
+        context.server_context.application_context.io_loop.add_callback(schedule)
 
 
 class Runner:

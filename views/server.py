@@ -1,6 +1,5 @@
 """Serving the dashboard."""
 
-import gc
 import os
 import secrets
 import sys
@@ -8,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from smoothers import DataError, read_table
+from views import memory
 from views.shell import FILE_VARIABLE, create_app
 
 PASSWORD_VARIABLE = "SMOOTHERS_PASSWORD"
@@ -26,7 +26,7 @@ def serve(file: Path | None, *, address: str, port: int, origins: Sequence[str],
     hosts = [f"{host}:{port}" for host in (*_LOOPBACK, address) if host != "0.0.0.0"]
     password = os.environ.get(PASSWORD_VARIABLE)
     login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)} if password else {}
-    gc.freeze()  # What has been imported stays for good, so collections need not walk it.
+    memory.prepare()
     sys.setswitchinterval(0.0005)  # Beside a study, a page's thread would wait 5 ms for the GIL after each array call.
     try:
         pn.serve(
