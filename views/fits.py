@@ -1,15 +1,37 @@
 """Regression fits for a page's settings, sharing one binned sample."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 import smoothers as sm
+from smoothers.core.results import Step
 from smoothers.core.selectors import Selector
 from smoothers.studies.catalogue import predictor_names
 from smoothers.studies.regression_models import RegressionModel
 from views.datasets import Dataset
 from views.groups import Group
+from views.pages.base import Result
 from views.sharing import snippet
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FitResult(Result):
+    """The result of a page that shows one fit. ``choice`` is its selector, or its bandwidths."""
+
+    fit: sm.RegressionFit
+    choice: Any
+
+    def steps(self) -> Sequence[Step]:
+        return self.fit.bandwidth.explanation
+
+    def frame(self) -> pd.DataFrame:
+        return self.fit.to_frame()
+
+    def code(self) -> str:
+        return snippet.estimate(regression_call(self.settings, self.choice), "fit.to_frame()")
 
 
 def predictors(settings: Mapping[str, Any]) -> list[str]:

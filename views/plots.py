@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import CustomJSTicker, CustomJSTickFormatter, GlyphRenderer, Legend, LegendItem, PlainText, Span
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter, GlyphRenderer, Legend, LegendItem, PlainText, Row, Span
 from bokeh.plotting import figure
 
 import assets
@@ -105,6 +105,7 @@ def mark_bandwidths(plot: figure, chosen: Mapping[str, float], entries: Entries 
 def add_legend(plot: figure, entries: Entries = ()) -> Legend:
     """A legend in a row above the plot, where it hides no data."""
     legend = Legend(orientation="horizontal", location="top_left", margin=0, padding=2, border_line_alpha=0)
+    legend.update(glyph_width=16, label_standoff=3)
     plot.add_layout(legend, "above")
     set_legend(legend, entries)
     return legend
@@ -116,6 +117,13 @@ def set_legend(legend: Legend, entries: Entries) -> None:
     if wanted != [(item.label.value, list(item.renderers)) for item in legend.items]:
         legend.items = [LegendItem(label={"value": label}, renderers=renderers) for label, renderers in wanted]
         legend.nrows = -(-len(wanted) // 5) or 1
+
+
+def in_a_row(*parts: Any, least: Sequence[int] = ()) -> Row:
+    """Bokeh plots side by side, wrapping before any is narrower than its ``least`` pixels (by default, 300)."""
+    for part, width in zip(parts, least or [300] * len(parts), strict=True):
+        part.styles = {"flex": f"{width} 1 {width}px", "min-width": "0"}
+    return Row(children=list(parts), sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
 def captioned(plot: Any, caption: str, key: str = "") -> pn.Column:

@@ -53,6 +53,7 @@ _NAVIGATION = {
     "& .MuiTab-root": _TAB,
     "& .MuiTab-root.Mui-selected": {"color": "#fff"},
     "& .MuiTabs-indicator": {"background": "#ffb84d", "height": "3px"},
+    "@media (max-width: 1000px)": {"& .MuiTab-root": {"fontSize": "14px", "padding": "12px 7px"}},
 }
 
 

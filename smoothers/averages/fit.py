@@ -15,10 +15,10 @@ from smoothers.averages.estimands import (
     RescaledDerivative,
 )
 from smoothers.averages.problem import Problem
-from smoothers.averages.sample import Sample, check_independent
+from smoothers.averages.sample import Sample
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import as_column, as_columns
+from smoothers.core.inputs import as_column, as_columns, check_independent
 from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth, normal_critical_value
 from smoothers.core.selectors import choose_bandwidth

@@ -7,7 +7,7 @@ import numpy as np
 
 from smoothers.core.compiled import Array, Indices
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import Column, complete_rows, standardise
+from smoothers.core.inputs import Column, check_independent, complete_rows, standardise
 from smoothers.core.lazy import cached_property
 from smoothers.core.spacing import projection
 
@@ -93,11 +93,3 @@ class Sample:
         """For each smoothed variable: the usual gap between its distinct values, and the commonest one's share."""
         found = [np.unique(values, return_counts=True) for values in self.x]
         return [(float(np.median(np.diff(distinct))), float(counts.max() / self.n)) for distinct, counts in found]
-
-
-def check_independent(z: Array, names: Sequence[str], what: str) -> None:
-    """Refuse standardised columns (k, n) of which one is linear in the rest."""
-    sizes, directions = np.linalg.eigh(np.atleast_2d(np.corrcoef(z)))
-    if sizes[0] < 1e-10:
-        listed = " and ".join(f"'{name}'" for name, w in zip(names, directions[:, 0], strict=True) if abs(w) > 1e-4)
-        raise DataError(f"The {what} {listed} are collinear: one is linear in the rest. Drop one.")

@@ -163,6 +163,17 @@ def _centre_and_scale(z: Array, unit: float) -> tuple[float, float]:
     return mean, sd
 
 
+def check_independent(z: Array, names: Sequence[str], what: str) -> None:
+    """Refuse standardised columns (k, n) of which one is linear in the rest."""
+    if len(z) > 1:
+        sizes, directions = np.linalg.eigh(np.corrcoef(z))
+        if sizes[0] < 1e-10:
+            listed = " and ".join(f"'{name}'" for name, w in zip(names, directions[:, 0], strict=True) if abs(w) > 1e-4)
+            raise DataError(
+                f"The {what} {listed} are collinear: one duplicates the rest, or is linear in them. Drop one."
+            )
+
+
 def distinct_values(values: Array, enough: int) -> int:
     """The number of distinct values, counted no further than ``enough``."""
     if len(set(values[: 4 * enough].tolist())) >= enough:

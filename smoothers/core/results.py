@@ -1,7 +1,7 @@
 """What selectors and estimators hand back."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -52,6 +52,10 @@ class Bandwidth(Summarised):
         where = as_points(points, self.names or [f"x{j + 1}" for j in range(np.size(self.h))])
         h = np.full(where.shape, self.h, dtype=float) if self.local is None else self.local(where)
         return h if self.floor is None else self.floor(where, h)
+
+    def because(self, why: str) -> "Bandwidth":
+        """With a sentence on why this selector ran, as its first step and its first note."""
+        return replace(self, explanation=[Step(why), *self.explanation], notes=[why, *self.notes])
 
     def describe(self) -> str:
         """Such as '1.63 (dpi)'."""

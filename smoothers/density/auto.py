@@ -33,22 +33,22 @@ class Auto(Selector):
         """Start from Cheng's stage 1, and move to a simpler or a more adaptive rule where it fails."""
         if problem.n < _FEW_ROWS or len(problem.sample.body) < _FEW_VALUES:
             why = "There are too few distinct values to estimate curvature, so Silverman's rule of thumb was used."
-            return _because(Silverman().select(problem), why)
+            return Silverman().select(problem).because(why)
         chosen = Cheng().select(problem)
         if chosen.diagnostics["edge"] == "lower" and not problem.floor:
             why = "Cheng's equation has no solution for this data, so Silverman's rule of thumb was used."
-            return _because(Silverman().select(problem), why)
+            return Silverman().select(problem).because(why)
         if problem.sample.bounds == (None, None) and not problem.floor and _blurs_peaks(problem, chosen):
             narrower = LeastSquaresCV().select(problem)
             rows, _ = _peaks(problem, narrower)
             # On dependent rows, such as a time series, cross-validation chases every cluster.
             if not narrower.diagnostics["edge"] and (rows > 0.02 * problem.n).sum() <= _TEETH:
                 why = "The data has narrow peaks that Cheng's normal reference blurs, so cross-validation was used."
-                return _because(narrower, why)
+                return narrower.because(why)
         thumb = Silverman().select(problem)
         if thumb.h > chosen.h and _draws_comb(problem, chosen):
             why = "Cheng's bandwidth would draw a comb of single values, so Silverman's rule of thumb was used."
-            return _because(thumb, why)
+            return thumb.because(why)
         why = "Cheng's stage 1 was used: it holds with or without a bound, and nothing in this data speaks against it."
         return replace(chosen, explanation=[Step(why), *chosen.explanation])
 
@@ -79,7 +79,3 @@ def _peaks(problem: Problem, bandwidth: Bandwidth) -> tuple[np.ndarray, np.ndarr
     rows = np.bincount(peak, nodes.rows)
     squares = np.bincount(peak, np.where(nodes.first == nodes.last, nodes.rows**2, nodes.rows))
     return rows, rows**2 < _FEW_VALUES * squares  # rows²/squares is the effective number of distinct values.
-
-
-def _because(bandwidth: Bandwidth, why: str) -> Bandwidth:
-    return replace(bandwidth, explanation=[Step(why), *bandwidth.explanation], notes=[why, *bandwidth.notes])

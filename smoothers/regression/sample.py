@@ -10,7 +10,16 @@ import numpy as np
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices, compiled
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import Column, Scale, as_column, as_columns, complete_rows, distinct_values, standardise
+from smoothers.core.inputs import (
+    Column,
+    Scale,
+    as_column,
+    as_columns,
+    check_independent,
+    complete_rows,
+    distinct_values,
+    standardise,
+)
 from smoothers.core.lazy import cached_property
 from smoothers.core.spacing import Spacing, projection
 
@@ -202,8 +211,4 @@ def _check_design(z: Array, columns: Sequence[Column]) -> None:
                 f"Column '{column.name}' has only 2 distinct values, which is too few to smooth over. "
                 "Split the data by it instead, or choose another column."
             )
-    if len(z) > 1:
-        sizes, directions = np.linalg.eigh(z @ z.T / z.shape[1])
-        if sizes[0] < 1e-10:
-            names = " and ".join(f"'{c.name}'" for c, w in zip(columns, directions[:, 0], strict=True) if abs(w) > 1e-4)
-            raise DataError(f"The predictors {names} duplicate each other: one is linear in the rest. Drop one.")
+    check_independent(z, [column.name for column in columns], "predictors")

@@ -99,7 +99,9 @@ class _Head:
         above = [k for k in above if not self._comment[k]] or [k for k in above[-1:] if self._fits(k)]
         if not above:
             return None, True
-        at = above[-1]
+        labels = [k for k in above if self.is_label[k] and self._used[k] >= self._in_use.sum()]
+        # Rows of words and numbers right under a full row of words are data with stray text in it.
+        at = labels[-1] if labels and self._runs_on(labels[-1], above[-1]) else above[-1]
         while at - 1 in above and self._numbers[at - 1] + 1 == self._numbers[at] and self._is_subheading(at):
             at -= 1
         return at, len(above) > 1
@@ -155,6 +157,11 @@ class _Head:
     def preview(self, k: int) -> str:
         text = ", ".join(cell.removeprefix(EXACT) for cell in self._rows[k] if cell)
         return text if len(text) <= 50 else text[:49] + "…"
+
+    def _runs_on(self, label: int, last: int) -> bool:
+        """Whether the rows after ``label``, up to ``last``, follow it directly and each have a value."""
+        adjacent = self._numbers[last] - self._numbers[label] == last - label
+        return bool(adjacent and self._values[label + 1 : last + 1].all())
 
     def _fits(self, k: int) -> bool:
         """Whether a comment has one word for each column."""

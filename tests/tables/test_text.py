@@ -222,3 +222,11 @@ def test_any_text_gives_a_table_or_a_data_error(rows):
 def test_exports_hold_no_formula_and_keep_numbers():
     frame = pd.DataFrame({"=1+1": ["@x", " -y", "a;=b"], "v": [-1.5, np.nan, 2]})
     assert to_csv(frame).splitlines() == ['"\'=1+1","v"', '"\'@x",-1.5', '"\' -y",""', '"a;=b",2.0']
+
+
+@pytest.mark.parametrize("top", [["about 2,5"], ["2,<LOD"], ["about 2,5", "3,see note"]])
+def test_stray_text_in_the_first_rows_does_not_displace_the_names(top):
+    rows = ["dose,effect", *top, *(f"{k},{k * k}" for k in range(4, 24))]
+    frame = sm.read_table("\n".join(rows).encode()).frame
+    assert list(frame) == ["dose", "effect"] and len(frame) == len(rows) - 1
+    assert frame.isna().sum().sum() == len(top)

@@ -13,9 +13,8 @@ from views.pages.base import AnalysisPage, Page
 from views.sharing import snippet
 from views.sharing.links import Link
 from views.sharing.report import csv_bytes, report
-from views.widgets.controls import flow
+from views.widgets.controls import BUTTON, flow
 
-_BUTTON: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}}
 _COPY = (assets.ROOT / "scripts" / "copy.js").read_text(encoding="utf-8")
 _SAVE_IMAGE = (assets.ROOT / "scripts" / "save_image.js").read_text(encoding="utf-8")
 
@@ -26,11 +25,11 @@ def download(label: str, filename: str, make: Callable[[], bytes]) -> pmui.FileD
     async def content() -> io.BytesIO:
         return io.BytesIO(await asyncio.to_thread(make))
 
-    return pmui.FileDownload(label=label, filename=filename, callback=content, **_BUTTON)
+    return pmui.FileDownload(label=label, filename=filename, callback=content, **BUTTON)
 
 
 def _copy_button(label: str, content: str, *, is_query: bool = False) -> pmui.Button:
-    button = pmui.Button(label=label, icon="content_copy", **_BUTTON)
+    button = pmui.Button(label=label, icon="content_copy", **BUTTON)
     button.tags = [content]
     button.js_on_click(code=f"const is_query = {str(is_query).lower()}\n{_COPY}")
     return button
@@ -52,7 +51,7 @@ def share_dialog(title: str, page: Page, link: Link) -> list[Any]:
     if not isinstance(page, AnalysisPage) or page.result is None or page.plot is None:
         return parts
     result, name = page.result, f"smoothers-{link.page}"
-    image = pmui.Button(label="Plot as PNG", icon="image", **_BUTTON)
+    image = pmui.Button(label="Plot as PNG", icon="image", **BUTTON)
     image.js_on_click(code=f"const plot_id = '{page.plot.layout.id}', filename = '{name}.png'\n{_SAVE_IMAGE}")
     files = flow(
         download("Estimate as CSV", f"{name}.csv", lambda: csv_bytes(result.frame())),

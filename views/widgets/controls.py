@@ -11,6 +11,7 @@ from bokeh.models import CustomJSTickFormatter
 import assets
 
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 8)}
+BUTTON: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}}
 _SELECT_STYLE = (assets.ROOT / "select.css").read_text(encoding="utf-8")
 _DENSE = {"& .MuiSelect-select": {"padding": "7.5px 12px", "fontSize": "15px"}}
 _DENSE_LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: translate(12px, 8px); font-size: 15px; }"
@@ -351,5 +352,4 @@ def stack(*parts: Any, **params: Any) -> pn.Column:
 
 
 def button(label: str, action: Callable[[], Any], **params: Any) -> pmui.Button:
-    params = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}} | params
-    return pmui.Button(label=label, on_click=lambda _: respond(action), **params)
+    return pmui.Button(label=label, on_click=lambda _: respond(action), **(BUTTON | params))

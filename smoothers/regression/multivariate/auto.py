@@ -24,7 +24,7 @@ def automatic(problem: Problem) -> Bandwidth:
     """`multi-pi`, unless the data is unfit for it or other bandwidths clearly predict better; then `cv`."""
     sample = problem.sample
     if obstacle := _obstacle(problem):
-        return _validated(cross_validate(problem), obstacle)
+        return cross_validate(problem).because(f"Cross-validation is used, because {obstacle}.")
 
     plug_in = MultivariatePlugIn().select(problem)
     h = plug_in.h / sample.sd
@@ -34,7 +34,9 @@ def automatic(problem: Problem) -> Bandwidth:
         validated = cross_validate(problem)
         # On a large sample it has seen only some of the rows, and may have missed detail.
         if validated.steps["rows"] == sample.n or held.errors(validated.h / sample.sd).sum() < errors.sum():
-            return _validated(replace(validated, diagnostics=plug_in.diagnostics), doubt)
+            return replace(validated, diagnostics=plug_in.diagnostics).because(
+                f"Cross-validation is used, because {doubt}."
+            )
     why = "The multivariate plug-in is used, since a check by cross-validation found nothing clearly better."
     return replace(plug_in, explanation=[Step(why), *plug_in.explanation])
 
@@ -75,8 +77,3 @@ def _doubt(problem: Problem, plug_in: Bandwidth, held: HeldOut, errors: Array) -
             if clearly_better(h * factor**axis):
                 return f"smoothing {words} along '{name}' than the plug-in rule does predicts clearly better"
     return ""
-
-
-def _validated(chosen: Bandwidth, reason: str) -> Bandwidth:
-    why = f"Cross-validation is used, because {reason}."
-    return replace(chosen, explanation=[Step(why), *chosen.explanation], notes=[why, *chosen.notes])

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from bokeh.layouts import row
 from bokeh.models import ColumnDataSource
 
 from smoothers.averages import diagnostics
@@ -55,9 +54,9 @@ class AveragesPlot:
             entries.append((selector, [plots.swatch(estimate, palette.selector_colour(selector), "dashed")]))
         if result.least_squares is not None:
             plots.mark(estimate, float(result.least_squares.value[term]), palette.GREY, "width", "dotted")
-            entries.append(("Least squares", [plots.swatch(estimate, palette.GREY, "dotted")]))
+            entries.append(("OLS", [plots.swatch(estimate, palette.GREY, "dotted")]))
         plots.add_legend(estimate, entries)
-        self.layout = row(error, estimate, sizing_mode="stretch_width")
+        self.layout = plots.in_a_row(error, estimate, least=(420, 420))
         self.update(result)
 
     def update(self, result: AveragesResult) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from bokeh.layouts import column, row
+from bokeh.layouts import column
 from bokeh.models import ColumnDataSource
 
 import smoothers as sm
@@ -69,7 +69,7 @@ class LabPlot:
             plots.mark(figures[0], float(np.log(ratio)), palette.TRUTH, dash="dotted")
         if d == 1:
             figures[0].styles, figures[1].styles = ({"flex": f"{share} 1 0", "min-width": "0"} for share in (3, 2))
-        rows = [row(*figures[start : start + 3], sizing_mode="stretch_width") for start in range(0, d + 1, 3)]
+        rows = [plots.in_a_row(*figures[start : start + 3]) for start in range(0, d + 1, 3)]
         self.layout = column(*rows, sizing_mode="stretch_width")
 
     def update(self, found: Spreads) -> None:

@@ -8,6 +8,7 @@ from smoothers.studies.statistics import NAMES
 
 _QUANTITIES = {"h": "Bandwidth h", "ratio": "h over the optimum", "h0": "Global factor h₀", "estimate": "Estimate"}
 _QUANTITIES |= {"covered": "95 % interval covers"}
+_QUANTITIES |= {f"{key}{axis}": f"{_QUANTITIES[key]}, for x{axis}" for key in ("h", "ratio") for axis in (1, 2, 3, 4)}
 
 
 def sentence(study: sm.Study, ranking: pd.DataFrame, *, finished: bool) -> str:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.layouts import column, row
+from bokeh.layouts import column
 from bokeh.models import ColumnDataSource
 
 from views import maps, palette, plots
@@ -39,9 +39,7 @@ class SurfacePlot:
             figure.line("x", "fit", source=source, color=_SLICE_COLOURS[k], line_width=2.5)
             self._slices.append((source, band, plots.mark(figure, 0, palette.GREY, dash="dotted"), figure))
             figures.append(figure)
-        plot.styles = {"flex": "3 1 0", "min-width": "0"}
-        side = column(*figures, sizing_mode="stretch_width", styles={"flex": "2 1 0", "min-width": "0"})
-        self.layout = row(plot, side, sizing_mode="stretch_width")
+        self.layout = plots.in_a_row(plot, column(*figures, sizing_mode="stretch_width"), least=(420, 280))
         self._image: Any = None
         self.update(result)
 

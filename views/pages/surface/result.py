@@ -2,23 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import smoothers as sm
 from smoothers.core.compiled import Array
-from smoothers.core.results import Step
 from smoothers.core.text import plain
 from smoothers.regression.multivariate import supported
 from smoothers.studies.regression_models import RegressionModel
 from views import plots, text
 from views.datasets import Dataset
-from views.fits import fit_key, known_model, regression_call, regression_fit
+from views.fits import FitResult, fit_key, known_model, regression_fit
 from views.maps import Plane
-from views.pages.base import Result, Settings
-from views.sharing import snippet
+from views.pages.base import Settings
 from views.widgets.predictors import plane_settings
 from views.widgets.selector import build_selector
 
@@ -35,22 +31,11 @@ class Slice:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SurfaceResult(Result):
-    fit: sm.RegressionFit
-    choice: Any
+class SurfaceResult(FitResult):
     plane: Plane
     images: dict[str, Array]  # "fit"; with a known model, also "truth" and "error".
     slices: Sequence[Slice]
     footprint: Array
-
-    def steps(self) -> Sequence[Step]:
-        return self.fit.bandwidth.explanation
-
-    def frame(self) -> pd.DataFrame:
-        return self.fit.to_frame()
-
-    def code(self) -> str:
-        return snippet.estimate(regression_call(self.settings, self.choice), "fit.to_frame()")
 
 
 def compute(dataset: Dataset, settings: Settings) -> SurfaceResult:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.layouts import column, row
+from bokeh.layouts import column
 from bokeh.models import ColumnDataSource
 
 from smoothers.core.compiled import Array
@@ -46,7 +46,7 @@ class Maps:
         self._guards = ColumnDataSource({"x": [], "y": []}, name="variance-guards")
         for heat in self._rows[0][0][:2]:
             heat.add_marks(self._guards)
-        rows = [row(*(heat.plot for heat in each), sizing_mode="stretch_width") for each, _ in self._rows]
+        rows = [plots.in_a_row(*(heat.plot for heat in each)) for each, _ in self._rows]
         self.layout = column(*rows, sizing_mode="stretch_width")
         self.update(result)
 

@@ -4,22 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 import smoothers as sm
 from smoothers.core.compiled import Array
 from smoothers.core.inputs import Column
-from smoothers.core.results import Step
 from smoothers.core.selectors import Selector
 from smoothers.regression.local.diagnostics import Makings, makings
 from smoothers.regression.multivariate import supported
 from smoothers.studies.regression_models import RegressionModel
 from views import text
 from views.datasets import Dataset
-from views.fits import fit_key, known_model, regression_call, regression_fit
+from views.fits import FitResult, fit_key, known_model, regression_fit
 from views.maps import Plane
-from views.pages.base import Result, Settings
-from views.sharing import snippet
+from views.pages.base import Settings
 from views.widgets.predictors import plane_settings
 from views.widgets.selector import build_selector
 
@@ -33,9 +30,7 @@ class Layer:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class VarianceResult(Result):
-    fit: sm.RegressionFit
-    choice: Selector
+class VarianceResult(FitResult):
     plane: Plane | None  # None with one predictor, where the plots are curves.
     points: Array
     shown: np.ndarray
@@ -51,15 +46,6 @@ class VarianceResult(Result):
     def axes(self) -> list[int]:
         """The predictors that are plotted."""
         return [0] if self.plane is None else [self.plane.across, self.plane.up]
-
-    def steps(self) -> Sequence[Step]:
-        return self.fit.bandwidth.explanation
-
-    def frame(self) -> pd.DataFrame:
-        return self.fit.to_frame()
-
-    def code(self) -> str:
-        return snippet.estimate(regression_call(self.settings, self.choice), "fit.to_frame()")
 
 
 def compute(dataset: Dataset, settings: Settings) -> VarianceResult:
