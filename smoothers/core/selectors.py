@@ -127,7 +127,7 @@ def resolve(bandwidth: Any, family: Family, d: int) -> Selector | None:
     if not isinstance(bandwidth, str | Selector):
         return None
     if isinstance(bandwidth, str) and (family, bandwidth) in _REGISTER:
-        bandwidth = _with_defaults(_REGISTER[family, bandwidth])
+        bandwidth = _with_defaults(_REGISTER[family, bandwidth])  # type: ignore[arg-type]
     if isinstance(bandwidth, str):
         fault = f"There is no {family} selector {bandwidth!r}."
     elif bandwidth.family != family:

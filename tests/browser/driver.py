@@ -58,7 +58,7 @@ def running(command=panel_serve, *arguments, env=None, cwd=ROOT):
         process.url, process.log = root + script, Path(log.name).read_text
         try:
             deadline = time.monotonic() + PATIENCE
-            while not _answers(root):
+            while not answers(root):
                 assert process.poll() is None and time.monotonic() < deadline, process.log()
                 time.sleep(0.2)
             yield process
@@ -67,7 +67,7 @@ def running(command=panel_serve, *arguments, env=None, cwd=ROOT):
             process.wait(30)
 
 
-def _answers(url):
+def answers(url):
     try:
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         return opener.open(url + "static/js/bokeh.min.js", timeout=5).close() is None

@@ -273,7 +273,8 @@ class Slider(Control):
         params = {"sizing_mode": "stretch_width", "margin": (3, 10), "sx": _SMALL_LABEL, "size": "small"} | params
         formatter = CustomJSTickFormatter(code=code)
         widget = pmui.FloatSlider(label=label, description=help, format=formatter, **params)
-        widget._debounce = 0  # Panel would wait 50 ms for further moves, which a `Runner` collapses anyway.
+        # Panel would wait 50 ms for further moves, which a `Runner` collapses anyway.
+        widget._debounce = 0  # type: ignore[misc]
         super().__init__(widget, value, label)
         self.set_span(span, value)
 
