@@ -14,6 +14,8 @@ _STYLE = """
 .filepond--root .filepond--drop-label { min-height: 48px; color: inherit !important; background: none !important;
   box-shadow: none !important; }
 .filepond--root > .filepond--panel { display: none; }
+.filepond--root .filepond--list-scroller { margin: 0 !important; top: 2px; overflow: visible !important;
+  mask: none !important; -webkit-mask: none !important; }
 .bk-input-group > label { display: none; }
 """
 
