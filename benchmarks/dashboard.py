@@ -4,6 +4,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -96,9 +97,13 @@ def starts() -> Iterator[Row]:
             with running(smoothers_serve, env=env) as server:
                 _first_plot(browser, server.url, "curve-fit-0")
                 yield Row(work, duration(time.perf_counter() - start))
-        with running(smoothers_serve, env=env) as ours, running(panel_serve, _BARE) as bare:
-            rounds = []
-            for _ in range(8):
-                rounds.append((_first_plot(browser, ours.url, "curve-fit-0"), _first_plot(browser, bare.url, "bare")))
-            mine, theirs = (statistics.median(times[1:]) for times in zip(*rounds, strict=True))
+        with (
+            running(smoothers_serve, env=env) as ours,
+            running(panel_serve, _BARE) as bare,
+            running(panel_serve, _BARE.with_name("framed_page.py")) as framed,
+        ):
+            pages = (ours.url, "curve-fit-0"), (bare.url, "bare"), (framed.url, "bare")
+            rounds = [[_first_plot(browser, *page) for page in pages] for _ in range(8)]
+            mine, theirs, frame = (statistics.median(times[1:]) for times in zip(*rounds, strict=True))
             yield within("A new visit to the first plot", mine, "Bare page", theirs, 1.5)
+            yield replace(within("One plot in our frame alone", frame, "Bare page", theirs, 1.5), target="", met=None)
