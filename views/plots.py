@@ -5,7 +5,17 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import CustomJSTicker, CustomJSTickFormatter, GlyphRenderer, Legend, LegendItem, PlainText, Row, Span
+from bokeh.models import (
+    CustomJSTicker,
+    CustomJSTickFormatter,
+    FactorRange,
+    GlyphRenderer,
+    Legend,
+    LegendItem,
+    PlainText,
+    Row,
+    Span,
+)
 from bokeh.plotting import figure
 
 import assets
@@ -36,6 +46,8 @@ def new_figure(x: Column | str, y: Column | str, *, height: int = SMALL_HEIGHT, 
         if options.get(f"{axis}_axis_type") == "log":
             plain_log_ticks(getattr(plot, f"{axis}axis")[0])
             grid.ticker = getattr(plot, f"{axis}axis")[0].ticker
+        elif f"{axis}_axis_type" not in options and not isinstance(getattr(plot, f"{axis}_range"), FactorRange):
+            getattr(plot, f"{axis}axis").formatter.power_limit_low = -6  # 0.002, not 2.000e-3.
     return plot
 
 
