@@ -67,7 +67,8 @@ def pair_moments(x: Array, terms: Terms, h: Array, order: int, blocks: list[Indi
     if blocks is None:
         binned = d == 1 and _close_pairs(u[0]) > max(_EXACT_PAIRS, _EXACT_PER_ROW * n)
         rows, squares = (_on_a_grid if binned else _pair_by_pair)(u, terms.factors, directions, order)
-        rows, pairs = rows / (n - 1), n * (n - 1) / 2
+        rows /= n - 1
+        pairs = n * (n - 1) / 2
     else:
         rows, squares, pairs = np.empty((components, n)), np.zeros(components), 0.0
         for block in blocks:
@@ -77,7 +78,9 @@ def pair_moments(x: Array, terms: Terms, h: Array, order: int, blocks: list[Indi
                 squares + sums[1],
                 pairs + math.comb(len(block), 2),
             )
-    return Moments(unit * rows.mean(axis=1), unit**2 * rows.var(axis=1), unit**2 * squares / pairs, n, pairs)
+    mean = rows.mean(axis=1)
+    rows -= mean[:, None]  # In place, like the rest: at a million rows, fresh arrays cost more than the sums.
+    return Moments(unit * mean, unit**2 * np.einsum("ci,ci->c", rows, rows) / n, unit**2 * squares / pairs, n, pairs)
 
 
 def _close_pairs(u: Array) -> float:
@@ -157,10 +160,10 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple
     """The same sums for one smoothed variable, whose kernel is always of order 2, without visiting the pairs.
 
     A product of differences expands into terms a(i) b(j), and each kernel sum over j is a convolution on a grid. Cubic
-    weights carry values to the grid and back, and long gaps in the data are closed up.
+    weights carry values to the grid and back, and long gaps in the data are closed up. It overwrites ``u``.
     """
-    cell, offset = _place(u[0] * _CELLS)
-    size, (components, count, n) = int(cell[-1]) + 4, factors.shape
+    places = _place(u[0])
+    size, (components, count, n) = int(places[-1]) + 4, factors.shape
     lags = np.arange(-REACH * _CELLS, REACH * _CELLS + 1) / _CELLS
     weights = np.exp(-(lags**2) / 2) * (lags if len(directions) else 1)
 
@@ -169,7 +172,7 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple
 
     rows, squares = np.zeros((components, n)), np.zeros(components)
     for c in range(components):
-        grids = _to_grid(cell, offset, np.ascontiguousarray(factors[c]), size)
+        grids = _to_grid(places, np.ascontiguousarray(factors[c]), size)
         for powers in product(range(3), repeat=count):
             sign, rest = (-1) ** sum(powers), tuple(2 - p for p in powers)
             squares[c] += (
@@ -177,11 +180,12 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple
             )
             if 2 not in powers:
                 own = math.prod((factors[c, f] for f in range(count) if not powers[f]), start=sign)
-                rows[c] += own * _from_grid(cell, offset, convolved(grids[_slot(powers)], weights))
+                _add_from_grid(rows[c], np.atleast_1d(own * 1.0), places, convolved(grids[_slot(powers)], weights))
         if len(directions):
             rows[c], squares[c] = rows[c] * directions[c, 0], squares[c] * directions[c, 0] ** 2
     if not count:  # A row's pair with itself vanishes only where there is a difference to take.
-        rows, squares = rows - 1, squares - n / 2
+        rows -= 1
+        squares -= n / 2
     return rows, np.maximum(squares, 0)
 
 
@@ -190,15 +194,13 @@ def _slot(powers: tuple[int, ...]) -> int:
 
 
 @compiled
-def _place(position: Array) -> tuple[Indices, Array]:
-    """Each row's cell, and its offset within it. No gap is left much wider than the kernel's reach."""
-    cell, offset, at = np.empty(len(position), np.int64), np.empty(len(position)), 0.0
-    for i in range(len(position)):
-        if i:
-            at += min(position[i] - position[i - 1], (REACH + 1) * _CELLS)
-        cell[i] = int(at)
-        offset[i] = at - cell[i]
-    return cell, offset
+def _place(u: Array) -> Array:
+    """Turn sorted positions, in place, into places on the grid. No gap is left much wider than the kernel's reach."""
+    at, last = 0.0, u[0]
+    for i in range(len(u)):
+        at += min(u[i] - last, REACH + 1) * _CELLS
+        last, u[i] = u[i], at
+    return u
 
 
 @compiled
@@ -209,17 +211,17 @@ def _cubic(t: float) -> tuple[float, float, float, float]:
 
 
 @compiled
-def _to_grid(cell: Indices, offset: Array, factors: Array, size: int) -> Array:
+def _to_grid(places: Array, factors: Array, size: int) -> Array:
     """One grid for each product of the factors' powers from 0 to 2, in the order of `_slot`."""
     count = len(factors)
     grids, values = np.zeros((size, 3**count)), np.ones(9)
-    for i in range(len(cell)):
+    for i in range(len(places)):
         if count:
             values[1], values[2] = factors[0, i], factors[0, i] ** 2
         for slot in range(3, 3**count):
             values[slot] = values[slot - 3] * factors[1, i]
-        w0, w1, w2, w3 = _cubic(offset[i])
-        c = U(cell[i])
+        c = U(int(places[i]))
+        w0, w1, w2, w3 = _cubic(places[i] - c)
         for slot in range(3**count):
             value = values[slot]
             grids[c, slot] += w0 * value
@@ -230,10 +232,10 @@ def _to_grid(cell: Indices, offset: Array, factors: Array, size: int) -> Array:
 
 
 @compiled
-def _from_grid(cell: Indices, offset: Array, grid: Array) -> Array:
-    values = np.empty(len(cell))
-    for i in range(len(cell)):
-        w0, w1, w2, w3 = _cubic(offset[i])
-        c = cell[i]
-        values[i] = w0 * grid[c] + w1 * grid[c + 1] + w2 * grid[c + 2] + w3 * grid[c + 3]
-    return values
+def _add_from_grid(rows: Array, factor: Array, places: Array, grid: Array) -> None:
+    """``factor`` has one entry per row, or one for all."""
+    for i in range(len(places)):
+        c = int(places[i])
+        w0, w1, w2, w3 = _cubic(places[i] - c)
+        value = w0 * grid[c] + w1 * grid[c + 1] + w2 * grid[c + 2] + w3 * grid[c + 3]
+        rows[i] += factor[min(i, len(factor) - 1)] * value

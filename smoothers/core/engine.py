@@ -6,7 +6,7 @@ import numpy as np
 
 from smoothers.core.basis import Basis, Exponents
 from smoothers.core.cloud import Cloud
-from smoothers.core.compiled import Array, Indices, in_slices
+from smoothers.core.compiled import Array, Indices, compiled, in_slices
 from smoothers.core.kernels import Kernel
 from smoothers.core.line import MOST_TERMS, line_sums
 from smoothers.core.sums import local_sums
@@ -56,6 +56,10 @@ class LocalFit:
         """Where too few distinct rows were in reach, so that terms were dropped or the kernel was stretched."""
         return (self._out[:, 3] > 0) | (self._out[:, 4] != 1)
 
+    def left_out_errors(self, nodes: Cloud) -> Array:
+        """Of a fit at these nodes, with a row left out of each: their sums of squared leave-one-out errors."""
+        return _left_out_errors(self._out, nodes.weight, nodes.y, nodes.scatter)
+
     def row_weights(self, x: Array) -> Array:
         """The weight in `estimate` of one row at each position in ``x`` (d, m), as a (points, m) array."""
         u = (x[:, None, :] - self.points.T[:, :, None]) / (self.h * self._out[:, 4:5]).T[:, :, None]
@@ -79,6 +83,16 @@ class LocalFit:
             if exponent:
                 unit = unit / (self.h[:, axis] * self._out[:, 4]) ** exponent
         return unit
+
+
+@compiled
+def _left_out_errors(out: Array, weight: Array, y: Array, scatter: Array) -> Array:
+    errors = np.empty(len(y))
+    for i in range(len(y)):
+        # A row that differs from its node's mean also moves the fit as it leaves, in proportion to its leverage.
+        miss, swing = y[i] - out[i, 5], 1 + min(out[i, 1], 1.0)
+        errors[i] = weight[i] * miss * miss + scatter[i] * swing * swing
+    return errors
 
 
 def local_fit(

@@ -81,7 +81,7 @@ def minimise(
     """
     trail = _Trail(criterion)
     grid = np.linspace(math.log(lower), math.log(upper), points).tolist()
-    values = np.nan_to_num([trail(t) for t in grid], nan=np.inf, posinf=np.inf)
+    values = np.fmin([trail(t) for t in grid], np.inf)  # NaN counts as infinite.
     best = int(np.flatnonzero(values <= values.min() + 1e-9 * abs(values.min()))[-1])
     if best in (0, points - 1):
         return trail.ended(grid[best], "upper" if best else "lower")

@@ -26,8 +26,7 @@ def leave_one_out(problem: Problem, cloud: Cloud) -> Callable[[Array | float], A
     def errors(h: Array | float) -> Array:
         widths = np.maximum(h, floor)
         fit = local_fit(cloud, cloud.points, widths, problem.kernel, problem.basis, leave_out=own, reach=QUICK_REACH)
-        # A row that differs from its node's mean also moves the fit as it leaves, in proportion to its leverage.
-        return cloud.weight * (cloud.y - fit.estimate) ** 2 + cloud.scatter * (1 + np.minimum(fit.leverage, 1)) ** 2
+        return fit.left_out_errors(cloud)
 
     return errors
 

@@ -31,10 +31,8 @@ class NoiseField:
         fit = replace(problem, widen=True).smooth(
             cloud, nodes.points, h, basis, noise=cloud.weight, leave_out=own, reach=QUICK_REACH
         )
-        leverage = np.minimum(fit.leverage, 1)
-        squares = nodes.weight * (nodes.y - fit.estimate) ** 2 + nodes.scatter * (1 + leverage) ** 2
-        expected = 1 + np.maximum(fit.variance - leverage**2, 0)
-        self._nodes = replace(nodes, y=squares / (nodes.weight * expected))
+        expected = 1 + np.maximum(fit.variance - np.minimum(fit.leverage, 1) ** 2, 0)
+        self._nodes = replace(nodes, y=fit.left_out_errors(nodes) / (nodes.weight * expected))
         self._spacing = Spacing(nodes.x)
         self._h = h / problem.kernel.width
         self._neighbours = max(3, round(_POOLED_ROWS / float(np.median(nodes.weight))))

@@ -172,8 +172,11 @@ class Sample:
         """
         if self.n <= (EXACT_ROWS_FOR_PILOTS if pilot else EXACT_ROWS):
             return self.exact
-        wanted = _GRID_LENGTH * (cells or (4 if self.d == 1 else 3)) * self.span / h
-        levels = tuple(min(max(math.ceil(math.log2(count)), 2), _DEEPEST_LEVEL) for count in wanted.tolist())
+        # A line coarser than 32 cells would save less time than it takes to make.
+        usual, least = (4, 5) if self.d == 1 else (3, 2)
+        factor = _GRID_LENGTH * (cells or usual)
+        wanted = [math.ceil(math.log2(factor * count)) for count in (self.span / h).tolist()]
+        levels = tuple([min(max(level, least), _DEEPEST_LEVEL) for level in wanted])
         cloud = self._grids.get(levels)
         if cloud is None:
             if self.d == 1 and levels[0] <= self._detail[1]:

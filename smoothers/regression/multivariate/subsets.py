@@ -72,8 +72,7 @@ class HeldOut:
         fit = local_fit(
             self._cloud, nodes.points, widths, problem.kernel, problem.basis, leave_out=self._own, reach=reach
         )
-        # A row that differs from its node's mean also moves the fit as it leaves, in proportion to its leverage.
-        return nodes.weight * (nodes.y - fit.estimate) ** 2 + nodes.scatter * (1 + np.minimum(fit.leverage, 1)) ** 2
+        return fit.left_out_errors(nodes)
 
 
 def bounds(problem: Problem) -> tuple[Array, Array]:
