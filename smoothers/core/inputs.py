@@ -169,9 +169,7 @@ def check_independent(z: Array, names: Sequence[str], what: str) -> None:
         sizes, directions = np.linalg.eigh(np.corrcoef(z))
         if sizes[0] < 1e-10:
             listed = " and ".join(f"'{name}'" for name, w in zip(names, directions[:, 0], strict=True) if abs(w) > 1e-4)
-            raise DataError(
-                f"The {what} {listed} are collinear: one duplicates the rest, or is linear in them. Drop one."
-            )
+            raise DataError(f"The {what} {listed} duplicate each other: they are collinear. Drop one.")
 
 
 def distinct_values(values: Array, enough: int) -> int:
