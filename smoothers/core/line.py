@@ -3,10 +3,9 @@
 import math
 
 from smoothers.core.compiled import Array, Indices, compiled, decay, first_at_least, inlined
-from smoothers.core.sums import FAR, SINGULAR, U
+from smoothers.core.sums import FAR, SINGULAR, U, whole_vectors
 
 MOST_TERMS = 4
-_STRIDE = 16  # Windows are rounded up to whole vectors, since a loop's scalar remainder costs more than all the rest.
 
 
 @inlined
@@ -40,8 +39,8 @@ def line_sums(
     for t in range(start, stop):
         centre, scale, radius = points[t, 0], 1 / h[t, 0], h[t, 0] * reach
         low, high = first_at_least(x, centre - radius, low), first_at_least(x, centre + radius, high)
-        length = min((high - low + _STRIDE - 1) // _STRIDE * _STRIDE, count)
-        first, own = U(min(low, count - length)), U(owners[t] if owners[t] >= 0 else count)
+        begin, length = whole_vectors(low, high, count)
+        first, own = U(begin), U(owners[t] if owners[t] >= 0 else count)
         rest = weight[own] - 1 if owners[t] >= 0 and weight[own] > 1 + 1e-9 else 0.0
 
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = r0 = r1 = r2 = r3 = 0.0

@@ -7,9 +7,17 @@ import numpy as np
 from smoothers.core.compiled import Array, Indices, compiled, decay, first_at_least, inlined
 
 _CHUNK = 512  # Nodes per pass, so that the work arrays stay in the first-level cache.
+_STRIDE = 16
 SINGULAR = 1e-10  # A term is dropped when the lower ones leave less than this share of it.
 FAR = 16.0  # With no node within this squared distance, Gaussian weights are taken relative to the nearest.
 U = np.uint64  # An unsigned index needs no wrap-around check, which would stop vectorisation.
+
+
+@inlined
+def whole_vectors(low: int, high: int, count: int) -> tuple[int, int]:
+    """The start and the length of a window that covers these nodes. A scalar remainder costs more than padding."""
+    length = min((high - low + _STRIDE - 1) // _STRIDE * _STRIDE, count)
+    return min(low, count - length), length
 
 
 @compiled
@@ -87,8 +95,8 @@ def local_sums(
         while stage < 3:
             radius = h[t, 0] * stretch * math.sqrt(reach * reach + shift)
             low, high = first_at_least(x[0], points[t, 0] - radius, 0), first_at_least(x[0], points[t, 0] + radius, 0)
-            if stage == 1:
-                low, high = 0, x.shape[1]
+            low, length = whole_vectors(low, high, x.shape[1]) if stage != 1 else (0, x.shape[1])
+            high = low + length
             if stage < 2:
                 for p in range(len(pairs)):
                     moments[p] = right[min(p, size - 1)] = 0.0
