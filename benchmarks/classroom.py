@@ -63,7 +63,8 @@ def _mixed_up(moves: list[Move]) -> int:
 
 
 def rows() -> Iterator[Row]:
-    with running(smoothers_serve) as server:
+    """On one process, with the allocator that the docs advise for a class."""
+    with running(smoothers_serve, env={"PYTHONMALLOC": "malloc"}) as server:
         process, empty = psutil.Process(server.pid), []
         for title, visitors in (("1 visitor", 1), (f"{_VISITORS} visitors", _VISITORS), ("The next class", _VISITORS)):
             moves, full, studied = asyncio.run(_lesson(server.url, visitors, process))
