@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import CustomJS, Div
+from panel.io.resources import LOCAL_DIST
 from panel.util import edit_readonly
 
 import assets
@@ -229,6 +230,8 @@ def create_app() -> pmui.Page:
     file = os.environ.get(FILE_VARIABLE)
     shell = Shell(read_link(urlencode(arguments)), Path(file) if file else None)
     if pn.state.curdoc is not None:
+        # Panel sets this as it sends the HTML. Where another process sent that, styles would come from the internet.
+        pn.state.curdoc._template_variables.setdefault("dist_url", LOCAL_DIST)
         pn.state.on_session_destroyed(lambda _: shell.close())
         pn.state.onload(shell.arrived)
     return shell.view

@@ -25,3 +25,18 @@ def test_a_password_guards_every_process(arrive):
     while answers(server.url):
         assert time.monotonic() < deadline, "The workers outlived the server."
         time.sleep(0.2)
+
+
+def test_a_session_that_another_process_began_stays_on_the_server(visitor):
+    """A new id in the page's token makes the server build the session as the socket opens, like a second process."""
+    visitor.page.add_init_script("""
+        window.WebSocket = class extends WebSocket {
+            constructor(url, [name, token]) {
+                const fields = JSON.parse(atob(token.replaceAll("-", "+").replaceAll("_", "/")))
+                const renamed = btoa(JSON.stringify({...fields, session_id: "unknown"}))
+                super(url, [name, renamed.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")])
+            }
+        }
+    """)
+    visitor.open().sees("The direct plug-in is used")
+    assert visitor.faults == []
