@@ -1,7 +1,9 @@
 """Log sliders for a bandwidth."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
+from typing import Any
 
 from views import palette, text
 from views.widgets.controls import Number, Slider, stack
@@ -17,6 +19,7 @@ class FollowingSlider(Slider):
         super().__init__("Bandwidth h", 1.0, (0.1, 10.0), help, log=True, limits=_POSITIVE, track=False)
         self._selector = selector
         self._anchor: tuple[float, float] | None = None
+        self._followed: deque[float] = deque(maxlen=50)
         self.listeners.append(self._take_over)
 
     def follow(self, h: float, span: tuple[float, float]) -> None:
@@ -27,11 +30,19 @@ class FollowingSlider(Slider):
             self.set_span((min(span[0], h / 2), max(span[1], h)), None if by_hand else float(h))
         elif not by_hand:
             self.set(float(h))
+        self._followed.append(self.widget.value)
 
     def set_by_hand(self, h: float) -> None:
         """As if the visitor had dragged the slider to h."""
         self.set(h)
         self.notify()
+
+    def _moved(self, event: Any) -> None:
+        """Given values in quick succession, the browser may send an earlier one back. That is not a drag."""
+        if not self._muted and self._selector.name != MANUAL and event.new in self._followed:
+            self.set(self.value)
+        else:
+            super()._moved(event)
 
     def _take_over(self) -> None:
         if self._selector.name != MANUAL:

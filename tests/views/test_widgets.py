@@ -1,0 +1,15 @@
+import math
+
+from views.widgets.bandwidth import FollowingSlider
+from views.widgets.selector import MANUAL, SelectorControl
+
+
+def test_a_stale_echo_from_the_browser_is_not_a_drag():
+    selector = SelectorControl("density")
+    slider = FollowingSlider(selector)
+    for h in (3.3, 4.4):
+        slider.follow(h, (1, 100))
+    slider.widget.value = math.log10(3.3)
+    assert (selector.name, slider.value, slider.widget.value) == ("auto", 4.4, math.log10(4.4))
+    slider.widget.value = 1.0
+    assert (selector.name, slider.value) == (MANUAL, 10)
