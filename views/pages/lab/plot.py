@@ -67,9 +67,8 @@ class LabPlot:
             figures.append(plot)
         for ratio in marks.values():
             plots.mark(figures[0], float(np.log(ratio)), palette.TRUTH, dash="dotted")
-        if d == 1:
-            figures[0].styles, figures[1].styles = ({"flex": f"{share} 1 0", "min-width": "0"} for share in (3, 2))
-        rows = [plots.in_a_row(*figures[start : start + 3]) for start in range(0, d + 1, 3)]
+        least = (420, 280) if d == 1 else ()
+        rows = [plots.in_a_row(*figures[start : start + 3], least=least) for start in range(0, d + 1, 3)]
         self.layout = column(*rows, sizing_mode="stretch_width")
 
     def update(self, found: Spreads) -> None:
