@@ -130,12 +130,12 @@ def local_fit(
     plan, term = (basis.recipe, basis.pairs, basis.gram), basis.terms.index(target)
     reach = 1.0 if kernel.power else reach
     out = np.zeros((len(points), 5 + 2 * len(basis)))
+    on_a_line = not kernel.power and len(cloud.x) == 1 and len(basis) <= MOST_TERMS
 
     def task(start: int, stop: int) -> None:
-        if kernel.power or len(cloud.x) > 1 or len(basis) > MOST_TERMS:
+        left = line_sums(nodes, targets, reach, term, out, start, stop) if on_a_line else stop - start
+        if left:
             local_sums(nodes, targets, plan, kernel.power, reach, term, out, start, stop)
-        elif line_sums(nodes, targets, reach, term, out, start, stop):
-            local_sums(nodes, targets, plan, 0, reach, term, out, start, stop)
 
     in_slices(task, len(points), work=len(points) * len(cloud))
     return LocalFit(basis, kernel, points, widths, target, out)

@@ -9,7 +9,7 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.selectors import Selector, register
 from smoothers.core.text import plain, tex
 from smoothers.regression.crossvalidation import CrossValidation, leave_one_out
-from smoothers.regression.multivariate import automatic
+from smoothers.regression.multivariate.auto import WHY_CV, automatic
 from smoothers.regression.plugin import DirectPlugIn
 from smoothers.regression.problem import Problem
 
@@ -18,7 +18,6 @@ _MUCH_WIDER = 2.5  # Cross-validation seldom strays this far above the plug-in b
 _FEW_ROWS = 8  # Fewer distinct rows than this within two bandwidths, and the curve follows single points.
 _AFFORDABLE = 0.01  # A few wild rows inflate a standard error, so smoothness may cost no more than this share.
 _MOST_NODES = 3000
-_WHY = "Cross-validation is used, because {}."
 
 
 @register
@@ -40,22 +39,22 @@ class Automatic(Selector):
         try:
             plug_in = DirectPlugIn(share_ties=True).select(problem)
         except DataError:
-            return validated.because(_WHY.format("there are too few rows or distinct values for a plug-in rule"))
+            return validated.because(WHY_CV.format("there are too few rows or distinct values for a plug-in rule"))
         if plug_in.notes and problem.degree % 2:
-            return validated.because(_WHY.format("the plug-in rule finds no noise or no curvature to balance"))
+            return validated.because(WHY_CV.format("the plug-in rule finds no noise or no curvature to balance"))
 
         unit, search = problem.sample.scales[0].sd, validated.diagnostics["search"]
         plug_in_error = float(np.interp(np.log(plug_in.h / unit), np.log(search.grid), search.values))
         gain = search.values.min() / plug_in_error
         if validated.h < plug_in.h and gain < _CLEARLY_BETTER and _sparse_share(problem, search.h)[0] < 0.5:
-            return validated.because(_WHY.format("the curve has finer detail than the plug-in rule's pilot can see"))
+            return validated.because(WHY_CV.format("the curve has finer detail than the plug-in rule's pilot can see"))
         sparse_rows, sparse_range = _sparse_share(problem, plug_in.h / unit)
         if sparse_range > sparse_rows + 0.15:
             wider = _widest_as_good(problem, validated)
             if wider.h > 1.5 * plug_in.h:
-                return wider.because(_WHY.format("x is so uneven that the plug-in bandwidth would chase single rows"))
+                return wider.because(WHY_CV.format("x is so uneven that the plug-in bandwidth would chase single rows"))
         if validated.h > _MUCH_WIDER * plug_in.h or (gain < _CLEARLY_BETTER and validated.h > plug_in.h):
-            return validated.because(_WHY.format("a much smoother curve than the plug-in rule's predicts better"))
+            return validated.because(WHY_CV.format("a much smoother curve than the plug-in rule's predicts better"))
         step = Step(
             "The direct plug-in is used, since a check by cross-validation found no fault with it "
             f"(that would give h = {plain(validated.h)})."

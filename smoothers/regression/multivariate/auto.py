@@ -18,13 +18,14 @@ from smoothers.regression.problem import Problem
 _WORTH_HAVING = 0.01  # A rival must cut the leave-one-out error by this share,
 _STANDARD_ERRORS = 1.0  # and by this many standard errors.
 _PAIRS = 8e6  # What each look at a rival may cost, in kernel values.
+WHY_CV = "Cross-validation is used, because {}."
 
 
 def automatic(problem: Problem) -> Bandwidth:
     """`multi-pi`, unless the data is unfit for it or other bandwidths clearly predict better; then `cv`."""
     sample = problem.sample
     if obstacle := _obstacle(problem):
-        return cross_validate(problem).because(f"Cross-validation is used, because {obstacle}.")
+        return cross_validate(problem).because(WHY_CV.format(obstacle))
 
     plug_in = MultivariatePlugIn().select(problem)
     h = plug_in.h / sample.sd
@@ -34,9 +35,7 @@ def automatic(problem: Problem) -> Bandwidth:
         validated = cross_validate(problem)
         # On a large sample it has seen only some of the rows, and may have missed detail.
         if validated.steps["rows"] == sample.n or held.errors(validated.h / sample.sd).sum() < errors.sum():
-            return replace(validated, diagnostics=plug_in.diagnostics).because(
-                f"Cross-validation is used, because {doubt}."
-            )
+            return replace(validated, diagnostics=plug_in.diagnostics).because(WHY_CV.format(doubt))
     why = "The multivariate plug-in is used, since a check by cross-validation found nothing clearly better."
     return replace(plug_in, explanation=[Step(why), *plug_in.explanation])
 
