@@ -3,9 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 from smoothers.averages import Average, MBootstrap, PowellStoker, average_density, average_derivative, partially_linear
+from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.core.results import Band, Bandwidth
+from smoothers.core.inputs import Column, as_column
+from smoothers.core.kernels import KERNELS
+from smoothers.core.notes import Note
+from smoothers.core.results import Band, Bandwidth, Step
+from smoothers.core.selectors import Family, Option, Selector, option, register, registered
 from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
+from smoothers.examples import ASSETS, EXAMPLES, example_path, load_example
 from smoothers.regression import (
     CrossValidation,
     DirectPlugIn,
@@ -35,12 +41,59 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "Average", "AverageModel", "Band", "Bandwidth", "Cheng", "CrossValidation", "DataError", "DensityFit",
-    "DensityModel", "Design", "DirectPlugIn", "LeastSquaresCV", "LocalMSE", "LocalTheory", "MBootstrap",
-    "MultivariatePlugIn", "MultivariateRuleOfThumb", "PowellStoker", "RegressionFit", "RegressionModel", "RuleOfThumb",
-    "SheatherJones", "Silverman", "SolveTheEquation", "Study", "Table", "VarianceStabilizing", "average_density",
-    "average_derivative", "fit_density", "fit_regression", "get_model", "optimal_bandwidth", "partially_linear",
-    "read_table", "run_study", "simulate",
+    "ASSETS",
+    "EXAMPLES",
+    "KERNELS",
+    "Array",
+    "Average",
+    "AverageModel",
+    "Band",
+    "Bandwidth",
+    "Cheng",
+    "Column",
+    "CrossValidation",
+    "DataError",
+    "DensityFit",
+    "DensityModel",
+    "Design",
+    "DirectPlugIn",
+    "Family",
+    "LeastSquaresCV",
+    "LocalMSE",
+    "LocalTheory",
+    "MBootstrap",
+    "MultivariatePlugIn",
+    "MultivariateRuleOfThumb",
+    "Note",
+    "Option",
+    "PowellStoker",
+    "RegressionFit",
+    "RegressionModel",
+    "RuleOfThumb",
+    "Selector",
+    "SheatherJones",
+    "Silverman",
+    "SolveTheEquation",
+    "Step",
+    "Study",
+    "Table",
+    "VarianceStabilizing",
+    "as_column",
+    "average_density",
+    "average_derivative",
+    "example_path",
+    "fit_density",
+    "fit_regression",
+    "get_model",
+    "load_example",
+    "optimal_bandwidth",
+    "option",
+    "partially_linear",
+    "read_table",
+    "register",
+    "registered",
+    "run_study",
+    "simulate",
 ]  # fmt: skip
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-import assets
+from smoothers import ASSETS
 
 
 def example(name):
-    return pd.read_csv(assets.ROOT / "data" / f"{name}.csv")
+    return pd.read_csv(ASSETS / "data" / f"{name}.csv")
 
 
 def reference(name):

@@ -13,17 +13,18 @@ from bokeh.models import CustomJS, Div
 from panel.io.resources import LOCAL_DIST
 from panel.util import edit_readonly
 
-import assets
-from smoothers import DataError
-from views import sources, text
-from views.data_panel import DataPanel
-from views.memory import sweep_soon
-from views.pages.base import Page
-from views.runner import in_words
-from views.sharing.dialog import share_dialog
-from views.sharing.links import Link, read_link
-from views.store import Store
-from views.widgets.controls import button, row, stack
+from smoothers import ASSETS, DataError
+
+from .data import sources
+from .data.panel import DataPanel
+from .pages.base import Page
+from .serving.memory import sweep_soon
+from .session.runner import in_words
+from .session.store import Store
+from .sharing.dialog import share_dialog
+from .sharing.links import Link, read_link
+from .widgets import text
+from .widgets.controls import button, row, stack
 
 # Key, title and class. A page's module is imported when someone first opens it.
 PAGES = {
@@ -36,7 +37,7 @@ PAGES = {
     "lessons": ("Lessons", "LessonsPage"),
 }
 FILE_VARIABLE = "SMOOTHERS_FILE"  # Names a file that every visit opens with.
-_ADDRESS = (assets.ROOT / "scripts" / "address.js").read_text(encoding="utf-8")
+_ADDRESS = (ASSETS / "scripts" / "address.js").read_text(encoding="utf-8")
 _INK = "#17324d"
 _THEME = {
     "light": {"palette": {"primary": {"main": "#0f6aa8"}}, "shape": {"borderRadius": 6}},
@@ -82,8 +83,8 @@ class Shell:
         share = button("Share", self._share, icon="ios_share", variant="text", align="center")
         self.view = pmui.Page(
             title="Smoothers",
-            logo=str(assets.ROOT / "logo.svg"),
-            favicon=str(assets.ROOT / "logo.svg"),
+            logo=str(ASSETS / "logo.svg"),
+            favicon=str(ASSETS / "logo.svg"),
             header=[self._navigation, share],
             sidebar=[stack(self.data_panel.view, self._controls, margin=(8, 2))],
             main=[stack(self._message, self._banner, self._main, self._dialogs, self._address, margin=(0, 6))],
@@ -117,7 +118,7 @@ class Shell:
         if key not in PAGES:
             key, settings, problems = "curve", None, [f"There is no page '{key[:40]}'."]
         if key not in self.pages:
-            self.pages[key] = getattr(import_module(f"views.pages.{key}"), PAGES[key][1])(self.store)
+            self.pages[key] = getattr(import_module(f".pages.{key}", __package__), PAGES[key][1])(self.store)
         page, leaving = self.pages[key], self.pages.get(self.store.page)
         self._opening = True
         try:

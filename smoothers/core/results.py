@@ -10,6 +10,7 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.inputs import as_points
+from smoothers.core.notes import Note, as_note
 from smoothers.core.text import Summarised, plain
 
 
@@ -33,8 +34,10 @@ class Bandwidth(Summarised):
         method: The name of the selector that ran, or ``"manual"``.
         steps: Its pilots and functionals, by name.
         explanation: The same steps in words and formulas.
-        notes: Guards that acted, as plain sentences.
-        diagnostics: Curves and pilot fits behind the choice, for plots. Their form is private.
+        notes: Guards that acted, each a `Note`.
+        diagnostics: Anything that a selector from outside the library wants to keep. The library's own leave it empty.
+        findings: The curves and pilot fits behind the choice, in a class of the selector's own.
+        narrowest: Of a local bandwidth, how far below ``h`` it commonly falls, as a share of it.
     """
 
     h: Any
@@ -46,6 +49,11 @@ class Bandwidth(Summarised):
     names: Sequence[str] = ()
     local: Callable[[Array], Array] | None = None  # From (k, d) points to (k, d) bandwidths, in the data's units.
     floor: Callable[[Array, Array], Array] | None = None  # Widens such bandwidths at such points.
+    findings: object = None
+    narrowest: Array | float = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", [as_note(note) for note in self.notes])
 
     def at(self, points: Any) -> Array:
         """The bandwidth in use at each point, widening included, with shape (k, d)."""
@@ -55,7 +63,7 @@ class Bandwidth(Summarised):
 
     def because(self, why: str) -> "Bandwidth":
         """With a sentence on why this selector ran, as its first step and its first note."""
-        return replace(self, explanation=[Step(why), *self.explanation], notes=[why, *self.notes])
+        return replace(self, explanation=[Step(why), *self.explanation], notes=[Note(why, "choice"), *self.notes])
 
     def describe(self) -> str:
         """Such as '1.63 (dpi)'."""

@@ -3,7 +3,8 @@
 import html
 import math
 from collections.abc import Sequence
-from typing import SupportsFloat
+from importlib import import_module
+from typing import Any, SupportsFloat
 
 
 def count(number: int, noun: str) -> str:
@@ -34,6 +35,11 @@ class Summarised:
 
     def _summary(self) -> tuple[str, dict[str, str], Sequence[str]]:
         raise NotImplementedError
+
+    def plot(self, **options: Any) -> Any:
+        """This result as a HoloViews figure, which composes with ``*`` and ``+``. See `smoothers.plots.plot`."""
+        # Looked up by name, since HoloViews is slow to load and `smoothers.plots` lies above this layer.
+        return import_module("smoothers.plots").plot(self, **options)
 
     def __repr__(self) -> str:
         title, rows, notes = self._summary()

@@ -173,7 +173,7 @@ class RegressionFit(Summarised):
 
     @cached_property
     def _cloud(self) -> Cloud:
-        return self._problem.cloud(self._h * self.bandwidth.diagnostics.get("narrowest", 1))
+        return self._problem.cloud(self._h * self.bandwidth.narrowest)
 
     @cached_property
     def _noise(self) -> NoiseField:

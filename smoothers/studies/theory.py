@@ -75,7 +75,7 @@ class LocalTheory:
     def _bandwidth(self, method: str, local: Callable[[Array], Array], **steps: float) -> Bandwidth:
         h = local(self.model.design.draw(1000, np.random.default_rng(0)))
         typical = np.median(h, axis=0)
-        diagnostics = {"narrowest": np.quantile(h, 0.1, axis=0) / typical}
+        narrowest = np.quantile(h, 0.1, axis=0) / typical
         return Bandwidth(
-            typical if self.model.d > 1 else float(typical[0]), method, steps, diagnostics=diagnostics, local=local
+            typical if self.model.d > 1 else float(typical[0]), method, steps, narrowest=narrowest, local=local
         )

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import assets
 import smoothers as sm
+from smoothers import ASSETS
 from tests.data import example
 from views.cli import main
 
-AIR = str(assets.ROOT / "data" / "air_quality.csv")
+AIR = str(ASSETS / "data" / "air_quality.csv")
 
 
 def test_fit_prints_json_and_writes_the_estimate(capsys, tmp_path):

@@ -6,7 +6,8 @@ import weakref
 import pandas as pd
 import pytest
 
-from views import sources
+from smoothers import EXAMPLES
+from views.data import sources
 from views.pages.lessons import LESSONS
 from views.sharing import snippet
 from views.sharing.links import Link, read_link
@@ -27,7 +28,7 @@ def awkward_file(folder):
     return path
 
 
-@pytest.mark.parametrize("example", sources.EXAMPLES)
+@pytest.mark.parametrize("example", EXAMPLES)
 @pytest.mark.parametrize("page", PAGES)
 def test_every_page_shows_every_example_or_says_what_it_needs(page, example):
     view = shown(Shell(Link(page, {"example": example})))

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Sequence
 
 import smoothers as sm
-from views.cli import fit, serve, study
+
+from . import fit, serve, study
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,6 +2,6 @@
 
 import sys
 
-from views.cli import main
+from . import main
 
 sys.exit(main())

@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from smoothers import DataError
-from smoothers.core.selectors import Family, registered
+from smoothers import DataError, Family, registered
 from smoothers.tables import to_csv
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 import smoothers as sm
-from smoothers.core.kernels import KERNELS
-from smoothers.core.selectors import registered
-from views.cli.common import bandwidth_from, write_csv
+from smoothers import KERNELS, registered
+
+from .common import bandwidth_from, write_csv
 
 
 def add_to(commands: Any) -> None:

@@ -17,7 +17,7 @@ def add_to(commands: Any) -> None:
 
 
 def _serve(options: argparse.Namespace) -> None:
-    from views.server import serve
+    from ..serving.server import serve
 
     serve(
         options.file,

@@ -15,7 +15,8 @@ import smoothers as sm
 from smoothers.studies import reproduce
 from smoothers.studies.catalogue import MODELS
 from smoothers.studies.trials import trial_class
-from views.cli.common import bandwidth_from, write_csv
+
+from .common import bandwidth_from, write_csv
 
 _REPLICATIONS = 200
 

@@ -9,15 +9,16 @@ import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
-from smoothers import DataError
-from smoothers.core.results import Step
-from views import plots, sources, text
-from views.datasets import Dataset
-from views.runner import Runner, on_loop
-from views.store import Store
-from views.widgets.controls import button, stack
-from views.widgets.form import Form
-from views.widgets.tabs import Tabs
+from smoothers import EXAMPLES, DataError, Step
+
+from ..data.datasets import Dataset
+from ..drawing import plots
+from ..session.runner import Runner, on_loop
+from ..session.store import Store
+from ..widgets import text
+from ..widgets.controls import button, stack
+from ..widgets.form import Form
+from ..widgets.tabs import Tabs
 
 Settings = Mapping[str, Any]
 HOW = "How it was chosen"
@@ -260,7 +261,7 @@ class AnalysisPage(Page):
     def _refuse(self, message: str) -> None:
         self._fail(message)
         self.controls.visible = False
-        title = sources.EXAMPLES[self.example]["title"]
+        title = EXAMPLES[self.example]["title"]
         self._body.objects = [
             button(f"Open an example: {title}", lambda: self.store.choose(self.store.example(self.example)))
         ]

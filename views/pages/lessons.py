@@ -7,15 +7,16 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-import assets
-from views import text
-from views.pages.base import Page
-from views.store import Store
-from views.widgets.controls import button, flow, stack
+from smoothers import ASSETS
+
+from ..session.store import Store
+from ..widgets import text
+from ..widgets.controls import button, flow, stack
+from .base import Page
 
 # A step has "say" and "try", and the arguments of `Shell.open`: "page", "source", "settings" and perhaps "tab".
 LESSONS: list[dict[str, Any]] = [
-    tomllib.loads(path.read_text(encoding="utf-8")) for path in sorted((assets.ROOT / "lessons").glob("*.toml"))
+    tomllib.loads(path.read_text(encoding="utf-8")) for path in sorted((ASSETS / "lessons").glob("*.toml"))
 ]
 _ABOUT = "Each step sets up a page and asks you to try something. Every control stays live."
 _BANNER = {"background": "rgb(22 130 196 / 12%)", "border-radius": "6px", "border-left": "4px solid #1682c4"}

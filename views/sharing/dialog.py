@@ -7,16 +7,17 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-import assets
-from views import text
-from views.pages.base import AnalysisPage, Page
-from views.sharing import snippet
-from views.sharing.links import Link
-from views.sharing.report import csv_bytes, report
-from views.widgets.controls import BUTTON, flow
+from smoothers import ASSETS
 
-_COPY = (assets.ROOT / "scripts" / "copy.js").read_text(encoding="utf-8")
-_SAVE_IMAGE = (assets.ROOT / "scripts" / "save_image.js").read_text(encoding="utf-8")
+from ..pages.base import AnalysisPage, Page
+from ..widgets import text
+from ..widgets.controls import BUTTON, flow
+from . import snippet
+from .links import Link
+from .report import csv_bytes, report
+
+_COPY = (ASSETS / "scripts" / "copy.js").read_text(encoding="utf-8")
+_SAVE_IMAGE = (ASSETS / "scripts" / "save_image.js").read_text(encoding="utf-8")
 
 
 def download(label: str, filename: str, make: Callable[[], bytes]) -> pmui.FileDownload:

@@ -8,9 +8,10 @@ from bokeh.embed import components
 from bokeh.util.paths import static_path
 
 from smoothers.tables import to_csv
-from views import text
-from views.pages.base import HOW, Result
-from views.sharing import snippet
+
+from ..pages.base import HOW, Result
+from ..widgets import text
+from . import snippet
 
 _PAGE_STYLE = (
     "body { max-width: 1000px; margin: 32px auto; padding: 0 16px; color: #1d232a; } h2 { margin: 28px 0 8px; }"

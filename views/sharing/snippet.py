@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smoothers.core.selectors import Selector
-from views.datasets import Dataset
+from smoothers import Selector
+
+from ..data.datasets import Dataset
 
 
 def column(name: str, logged: Sequence[str] = ()) -> str:

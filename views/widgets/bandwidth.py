@@ -5,9 +5,10 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from views import palette, text
-from views.widgets.controls import Number, Slider, stack
-from views.widgets.selector import MANUAL, SelectorControl
+from ..drawing import palette
+from . import text
+from .controls import Number, Slider, stack
+from .selector import MANUAL, SelectorControl
 
 _POSITIVE = (1e-300, math.inf)
 

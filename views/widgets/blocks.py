@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from smoothers.core.selectors import Option
-from views.widgets.controls import Choice, Composite, Switch, stack, wrapping_row
-from views.widgets.predictors import PerAxis
+from smoothers import Option
+
+from .controls import Choice, Composite, Switch, stack, wrapping_row
+from .predictors import PerAxis
 
 
 class BlockCounts(Composite):

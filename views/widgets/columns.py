@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from views.datasets import Dataset
-from views.widgets.controls import Choice, Choices
+from ..data.datasets import Dataset
+from .controls import Choice, Choices
 
 
 class LogScale(Choices):

@@ -8,11 +8,11 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import CustomJSTickFormatter
 
-import assets
+from smoothers import ASSETS
 
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 8)}
 BUTTON: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}}
-_SELECT_STYLE = (assets.ROOT / "select.css").read_text(encoding="utf-8")
+_SELECT_STYLE = (ASSETS / "select.css").read_text(encoding="utf-8")
 _DENSE = {"& .MuiSelect-select": {"padding": "7.5px 12px", "fontSize": "15px"}}
 _DENSE_LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: translate(12px, 8px); font-size: 15px; }"
 _SMALL_LABEL = {"& .MuiFormLabel-root": {"fontSize": "13px"}, "&.MuiSlider-root": {"padding": "9px 0"}}

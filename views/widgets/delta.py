@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from smoothers.core.selectors import Option
-from views.widgets.controls import Composite, Slider, Switch, stack
-from views.widgets.selector import option_label
+from smoothers import Option
+
+from .controls import Composite, Slider, Switch, stack
+from .selector import option_label
 
 
 class Delta(Composite):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
-from views.widgets.controls import Control
+from .controls import Control
 
 AnyControl = TypeVar("AnyControl", bound=Control)
 

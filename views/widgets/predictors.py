@@ -7,11 +7,12 @@ import numpy as np
 from bokeh.models import CustomJSTickFormatter
 
 from smoothers import DataError
-from views.datasets import Dataset
-from views.maps import Plane
-from views.widgets.columns import LogScale
-from views.widgets.controls import Choice, Choices, Composite, Control, Slider, as_typed, row, stack, wrapping_row
-from views.widgets.form import Form
+
+from ..data.datasets import Dataset
+from ..drawing.maps import Plane
+from .columns import LogScale
+from .controls import Choice, Choices, Composite, Control, Slider, as_typed, row, stack, wrapping_row
+from .form import Form
 
 
 class PerAxis(Composite):

@@ -4,10 +4,9 @@ import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from smoothers import DataError
-from smoothers.core.kernels import KERNELS
-from smoothers.core.selectors import Family, Option, Selector, registered
-from views.widgets.controls import Choice, Control, Number, Slider, Switch, stack
+from smoothers import KERNELS, DataError, Family, Option, Selector, registered
+
+from .controls import Choice, Control, Number, Slider, Switch, stack
 
 MANUAL = "manual"
 MakeControl = Callable[[Option, Any], Control]

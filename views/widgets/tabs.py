@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import panel_material_ui as pmui
 
-from views.widgets.controls import respond
+from .controls import respond
 
 _STYLE = {"minHeight": 40, "& .MuiTab-root": {"textTransform": "none", "minHeight": 40, "fontSize": "14px"}}
 

@@ -35,7 +35,8 @@ class Makings:
 
 
 def makings(fit: RegressionFit, points: Any) -> Makings:
-    field: Field = fit.bandwidth.diagnostics["field"]
+    field = fit.bandwidth.local
+    assert isinstance(field, Field)
     sample, found = fit._sample, field.ingredients
     where = sample.inward(as_points(points, fit.names))
     density, noise = found.density(where), found.noise(where)

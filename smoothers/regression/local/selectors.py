@@ -40,10 +40,10 @@ class _Local(Selector):
         if field.problem.degree != 1:
             notes.append(f"'{self.name}' is made for a local linear fit, not for degree {field.problem.degree}.")
         steps = steps | {name: getattr(found, name) * sample.sd for name in ("h_density", "h_mean", "h_noise")}
-        diagnostics = {"field": field, "narrowest": np.quantile(h, 0.1, axis=0) / typical}
+        narrowest = np.quantile(h, 0.1, axis=0) / typical
         chosen = float(typical[0] * sample.sd[0]) if sample.d == 1 else typical * sample.sd
         explanation = [*found.explanation(self.pilot), *explanation]
-        return Bandwidth(chosen, self.name, steps, explanation, notes, diagnostics, local=field)
+        return Bandwidth(chosen, self.name, steps, explanation, notes, local=field, narrowest=narrowest)
 
 
 @register

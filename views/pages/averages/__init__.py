@@ -1,5 +1,5 @@
 """The Averages page."""
 
-from views.pages.averages.page import AveragesPage
+from .page import AveragesPage
 
 __all__ = ["AveragesPage"]

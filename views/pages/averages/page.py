@@ -4,18 +4,19 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from smoothers import DataError
+from smoothers import DataError, Option
 from smoothers.averages.diagnostics import make_every_sum
-from smoothers.core.selectors import Option
-from views import palette, text
-from views.datasets import Dataset
-from views.pages.averages.plot import AveragesPlot, bandwidth_against_m
-from views.pages.averages.result import DENSITY, DERIVATIVE, SLOPE, AveragesResult, compute
-from views.pages.base import AnalysisPage
-from views.store import Store
-from views.widgets.columns import LogScale
-from views.widgets.controls import Choice, Choices, Slider, Switch, row, wrapping_row
-from views.widgets.selector import SelectorControl, option_label
+
+from ...data.datasets import Dataset
+from ...drawing import palette
+from ...session.store import Store
+from ...widgets import text
+from ...widgets.columns import LogScale
+from ...widgets.controls import Choice, Choices, Slider, Switch, row, wrapping_row
+from ...widgets.selector import SelectorControl, option_label
+from ..base import AnalysisPage
+from .plot import AveragesPlot, bandwidth_against_m
+from .result import DENSITY, DERIVATIVE, SLOPE, AveragesResult, compute
 
 _ESTIMANDS = {"Partially linear slope": SLOPE, "Average derivative": DERIVATIVE, "Average density": DENSITY}
 

@@ -7,8 +7,9 @@ import numpy as np
 from bokeh.models import ColumnDataSource
 
 from smoothers.averages import diagnostics
-from views import palette, plots
-from views.pages.averages.result import DENSITY, AveragesResult, Z
+
+from ...drawing import palette, plots
+from .result import DENSITY, AveragesResult, Z
 
 _HEIGHT = 400
 _PARTS = {"bias": ("Squared bias", palette.ORANGE), "variance": ("Variance", palette.SKY)}

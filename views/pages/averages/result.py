@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 import smoothers as sm
+from smoothers import Column, Selector
 from smoothers.averages import diagnostics
 from smoothers.averages.estimands import Estimate
-from smoothers.core.inputs import Column
 from smoothers.core.results import Step, normal_critical_value
-from smoothers.core.selectors import Selector
-from smoothers.core.text import plain
-from views import text
-from views.datasets import Dataset
-from views.pages.base import Result, Settings
-from views.sharing import snippet
-from views.widgets.selector import build_selector
+from smoothers.text import plain
+
+from ...data.datasets import Dataset
+from ...sharing import snippet
+from ...widgets import text
+from ...widgets.selector import build_selector
+from ..base import Result, Settings
 
 SLOPE, DERIVATIVE, DENSITY = "partially-linear", "average-derivative", "average-density"
 Z = normal_critical_value(0.95)

@@ -1,5 +1,5 @@
 """The Curve page: one predictor."""
 
-from views.pages.curve.page import CurvePage
+from .page import CurvePage
 
 __all__ = ["CurvePage"]

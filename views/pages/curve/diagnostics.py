@@ -7,11 +7,13 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, LinearColorMapper
 
-from smoothers.core.compiled import Array
+from smoothers import Array
 from smoothers.regression import diagnostics as library
-from views import palette, plots, text
-from views.fits import regression_fit
-from views.pages.curve.result import CurveResult, selector_bandwidths
+
+from ...drawing import palette, plots
+from ...widgets import text
+from ..fits import regression_fit
+from .result import CurveResult, selector_bandwidths
 
 MARKED = ("rot", "dpi", "ste", "cv")
 _VERDICTS = {"Falls": palette.RED, "Unsure": "#b9a9d4", "Rises": palette.BLUE}

@@ -4,18 +4,18 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from smoothers import DataError
-from smoothers.core.selectors import Selector
-from views.datasets import Dataset
-from views.pages.base import AnalysisPage
-from views.pages.curve import diagnostics
-from views.pages.curve.plot import CurvePlot
-from views.pages.curve.result import DEGREES, CurveResult, compute, selector_bandwidths
-from views.store import Store
-from views.widgets.bandwidth import BandwidthSlider
-from views.widgets.columns import LogScale, Split
-from views.widgets.controls import Choice, Choices, Switch, button, row, wrapping_row
-from views.widgets.selector import MANUAL, KernelChoice, SelectorControl, selector_label
+from smoothers import DataError, Selector
+
+from ...data.datasets import Dataset
+from ...session.store import Store
+from ...widgets.bandwidth import BandwidthSlider
+from ...widgets.columns import LogScale, Split
+from ...widgets.controls import Choice, Choices, Switch, button, row, wrapping_row
+from ...widgets.selector import MANUAL, KernelChoice, SelectorControl, selector_label
+from ..base import AnalysisPage
+from . import diagnostics
+from .plot import CurvePlot
+from .result import DEGREES, CurveResult, compute, selector_bandwidths
 
 _BANDS = {"Pointwise": "pointwise", "Simultaneous": "simultaneous", "None": "none"}
 

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer, HoverTool
 
-import assets
-from views import palette, plots
-from views.pages.curve.result import Curve, CurveResult
+from smoothers import ASSETS
 
-_PROBE = (assets.ROOT / "scripts" / "probe.js").read_text(encoding="utf-8")
+from ...drawing import palette, plots
+from .result import Curve, CurveResult
+
+_PROBE = (ASSETS / "scripts" / "probe.js").read_text(encoding="utf-8")
 _MOST_GHOSTS = 20
 
 

@@ -7,20 +7,19 @@ import numpy as np
 import pandas as pd
 
 import smoothers as sm
-from smoothers.core.compiled import Array
-from smoothers.core.inputs import Column
-from smoothers.core.results import Step
-from smoothers.core.selectors import Selector
-from smoothers.core.text import count, plain
+from smoothers import Array, Column, Selector, Step
 from smoothers.regression import diagnostics
 from smoothers.studies.regression_models import RegressionModel
-from views import plots, text
-from views.datasets import Dataset
-from views.fits import known_model, regression_call, regression_fit
-from views.groups import Group, for_each_group
-from views.pages.base import Result, Settings
-from views.sharing import snippet
-from views.widgets.selector import build_selector, named
+from smoothers.text import count, plain
+
+from ...data.datasets import Dataset
+from ...drawing import plots
+from ...sharing import snippet
+from ...widgets import text
+from ...widgets.selector import build_selector, named
+from ..base import Result, Settings
+from ..fits import known_model, regression_call, regression_fit
+from ..groups import Group, for_each_group
 
 DEGREES = {"0: constant": 0, "1: linear": 1, "2: quadratic": 2, "3: cubic": 3}
 

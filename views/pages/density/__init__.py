@@ -1,5 +1,5 @@
 """The Density page."""
 
-from views.pages.density.page import DensityPage
+from .page import DensityPage
 
 __all__ = ["DensityPage"]

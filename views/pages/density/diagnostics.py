@@ -6,10 +6,12 @@ import numpy as np
 from bokeh.models import BoxAnnotation
 
 from smoothers import density
-from smoothers.core.text import plain
-from views import palette, plots, text
-from views.pages.density.plot import RIVAL_COLOURS, RIVAL_DASHES, ZONE, draw_bars
-from views.pages.density.result import RIVALS, DensityResult, floats
+from smoothers.text import plain
+
+from ...drawing import palette, plots
+from ...widgets import text
+from .plot import RIVAL_COLOURS, RIVAL_DASHES, ZONE, draw_bars
+from .result import RIVALS, DensityResult, floats
 
 
 def _shade_zones(plot: Any, result: DensityResult) -> None:

@@ -5,17 +5,18 @@ from functools import partial
 from typing import Any
 
 from smoothers import DataError
-from views.datasets import Dataset
-from views.pages.base import AnalysisPage
-from views.pages.density import diagnostics
-from views.pages.density.plot import DensityPlot
-from views.pages.density.result import DensityResult, compute, selector_bandwidths
-from views.store import Store
-from views.widgets.bandwidth import BandwidthSlider
-from views.widgets.columns import LogScale, Split
-from views.widgets.controls import Choice, Number, Switch, row, wrapping_row
-from views.widgets.delta import Delta
-from views.widgets.selector import MANUAL, KernelChoice, SelectorControl
+
+from ...data.datasets import Dataset
+from ...session.store import Store
+from ...widgets.bandwidth import BandwidthSlider
+from ...widgets.columns import LogScale, Split
+from ...widgets.controls import Choice, Number, Switch, row, wrapping_row
+from ...widgets.delta import Delta
+from ...widgets.selector import MANUAL, KernelChoice, SelectorControl
+from ..base import AnalysisPage
+from . import diagnostics
+from .plot import DensityPlot
+from .result import DensityResult, compute, selector_bandwidths
 
 _BOUNDS = {"Automatic": "auto", "None": "none", "Set by hand": "given"}
 _MARKED = ("cheng", "sj", "silverman", "lscv")

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 
-from views import palette, plots
-from views.pages.density.result import RIVALS, DensityResult, Estimate, floats
+from ...drawing import palette, plots
+from .result import RIVALS, DensityResult, Estimate, floats
 
 RIVAL_DASHES = {"classical": "dashed", "reflected": "dotted"}
 RIVAL_COLOURS = {"classical": palette.BLUE, "reflected": palette.OLIVE}

@@ -8,19 +8,17 @@ import numpy as np
 import pandas as pd
 
 import smoothers as sm
-from smoothers import density
-from smoothers.core.compiled import Array
+from smoothers import Array, Selector, Step, density
 from smoothers.core.inputs import Column, as_column
-from smoothers.core.results import Step
-from smoothers.core.selectors import Selector
-from smoothers.core.text import count, plain
 from smoothers.studies.density_models import DensityModel
-from views import text
-from views.datasets import Dataset
-from views.groups import Group, for_each_group
-from views.pages.base import Result, Settings
-from views.sharing import snippet
-from views.widgets.selector import build_selector, named
+from smoothers.text import count, plain
+
+from ...data.datasets import Dataset
+from ...sharing import snippet
+from ...widgets import text
+from ...widgets.selector import build_selector, named
+from ..base import Result, Settings
+from ..groups import Group, for_each_group
 
 RIVALS = ("classical", "reflected")
 

@@ -1,5 +1,5 @@
 """The Lab page."""
 
-from views.pages.lab.page import LabPage
+from .page import LabPage
 
 __all__ = ["LabPage"]

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 import smoothers as sm
-from smoothers.core.compiled import Array
-from smoothers.core.inputs import Column
-from smoothers.core.text import plain
+from smoothers import Array, Column
 from smoothers.regression.local.diagnostics import unevenness
 from smoothers.studies.catalogue import predictor_names
 from smoothers.studies.fitted_model import FittedModel
-from views import maps, palette, plots
-from views.pages.lab.plot import colour_of
+from smoothers.text import plain
+
+from ...drawing import maps, palette, plots
+from .plot import colour_of
 
 _PERCENTILES = {10: ("dotted", 2), 50: ("solid", 3), 90: ("dashed", 2)}
 

@@ -10,18 +10,20 @@ import panel as pn
 import panel_material_ui as pmui
 
 import smoothers as sm
-from views import palette, text
-from views.pages.base import Page, Settings
-from views.pages.lab import diagnostics, summary
-from views.pages.lab.plot import LabPlot, Spreads, colour_of, spreads
-from views.pages.lab.run import Run
-from views.pages.lab.setup import OWN, Setup, plan_for
-from views.runner import Runner, on_loop
-from views.sharing.dialog import download
-from views.sharing.report import csv_bytes
-from views.store import Store
-from views.widgets.controls import button, flow, row, stack
-from views.widgets.tabs import Tabs
+
+from ...drawing import palette
+from ...session.runner import Runner, on_loop
+from ...session.store import Store
+from ...sharing.dialog import download
+from ...sharing.report import csv_bytes
+from ...widgets import text
+from ...widgets.controls import button, flow, row, stack
+from ...widgets.tabs import Tabs
+from ..base import Page, Settings
+from . import diagnostics, summary
+from .plot import LabPlot, Spreads, colour_of, spreads
+from .run import Run
+from .setup import OWN, Setup, plan_for
 
 _TABLE = "Table"
 _ABOUT_TABLE = (

@@ -8,8 +8,9 @@ from bokeh.layouts import column
 from bokeh.models import ColumnDataSource
 
 import smoothers as sm
-from smoothers.core.compiled import Array
-from views import palette, plots
+from smoothers import Array
+
+from ...drawing import palette, plots
 
 Spreads = Mapping[str, dict[str, list[Array]]]
 _FEWEST = 8  # Replications before a density is drawn.

@@ -9,7 +9,8 @@ from threading import Event, Thread
 from smoothers.core.compiled import cores
 from smoothers.studies.runner import advance
 from smoothers.studies.study import Plan, Study
-from views.runner import in_words
+
+from ...session.runner import in_words
 
 # Every visitor's studies take turns on these threads, which leave a core for the pages.
 _WORKERS = max(cores() - 1, 1)

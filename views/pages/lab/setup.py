@@ -4,18 +4,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import smoothers as sm
-from smoothers.core.selectors import Family, Option, registered
+from smoothers import Family, Option, registered
 from smoothers.studies.catalogue import MODELS, predictor_names
 from smoothers.studies.runner import plan_study
 from smoothers.studies.study import Plan
 from smoothers.studies.trials import OPTIMAL, trial_class
-from views import text
-from views.store import Store
-from views.widgets.blocks import BlockCounts
-from views.widgets.controls import Choice, Choices, Control, Number, row, stack
-from views.widgets.delta import Delta
-from views.widgets.form import Form
-from views.widgets.selector import OptionControls, control_for, selector_label
+
+from ...session.store import Store
+from ...widgets import text
+from ...widgets.blocks import BlockCounts
+from ...widgets.controls import Choice, Choices, Control, Number, row, stack
+from ...widgets.delta import Delta
+from ...widgets.form import Form
+from ...widgets.selector import OptionControls, control_for, selector_label
 
 OWN = "own"
 _NO_FIT = "Make a fit on the Curve, Surface or Stable variance page first. The Lab then simulates from it."

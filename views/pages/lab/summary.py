@@ -3,8 +3,8 @@
 import pandas as pd
 
 import smoothers as sm
-from smoothers.core.text import plain
 from smoothers.studies.statistics import NAMES
+from smoothers.text import plain
 
 _QUANTITIES = {"h": "Bandwidth h", "ratio": "h over the optimum", "h0": "Global factor h₀", "estimate": "Estimate"}
 _QUANTITIES |= {"covered": "95 % interval covers"}

@@ -1,5 +1,5 @@
 """The Surface page: two to four predictors."""
 
-from views.pages.surface.page import SurfacePage
+from .page import SurfacePage
 
 __all__ = ["SurfacePage"]

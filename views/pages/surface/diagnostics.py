@@ -8,10 +8,12 @@ from bokeh.models import ColorBar, LogColorMapper
 
 from smoothers import DataError
 from smoothers.regression.multivariate import Estimates, estimates
-from views import maps, palette, plots, text
-from views.fits import fit_key, regression_fit
-from views.pages.surface.result import SurfaceResult
-from views.widgets.selector import named
+
+from ...drawing import maps, palette, plots
+from ...widgets import text
+from ...widgets.selector import named
+from ..fits import fit_key, regression_fit
+from .result import SurfaceResult
 
 _MARKED = {"multi-rot": "triangle", "multi-pi": "square", "cv": "diamond"}
 _MOST_BLOCKINGS = 24

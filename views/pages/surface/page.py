@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from bokeh.events import Tap
 
-from views import plots
-from views.datasets import Dataset
-from views.pages.base import AnalysisPage
-from views.pages.surface import diagnostics
-from views.pages.surface.plot import SurfacePlot
-from views.pages.surface.result import SurfaceResult, compute
-from views.store import Store
-from views.widgets.bandwidth import FollowingSlider
-from views.widgets.blocks import BlockCounts
-from views.widgets.controls import Choice, row, wrapping_row
-from views.widgets.predictors import PerAxis, Predictors
-from views.widgets.selector import MANUAL, KernelChoice, SelectorControl
+from ...data.datasets import Dataset
+from ...drawing import plots
+from ...session.store import Store
+from ...widgets.bandwidth import FollowingSlider
+from ...widgets.blocks import BlockCounts
+from ...widgets.controls import Choice, row, wrapping_row
+from ...widgets.predictors import PerAxis, Predictors
+from ...widgets.selector import MANUAL, KernelChoice, SelectorControl
+from ..base import AnalysisPage
+from . import diagnostics
+from .plot import SurfacePlot
+from .result import SurfaceResult, compute
 
 _LAYERS = {"The fit": "fit", "The truth": "truth", "The error": "error"}
 

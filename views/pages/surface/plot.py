@@ -6,8 +6,8 @@ import numpy as np
 from bokeh.layouts import column
 from bokeh.models import ColumnDataSource
 
-from views import maps, palette, plots
-from views.pages.surface.result import Slice, SurfaceResult
+from ...drawing import maps, palette, plots
+from .result import Slice, SurfaceResult
 
 _SLICE_COLOURS = (palette.RED, palette.PINK)
 

@@ -1,5 +1,5 @@
 """The Stable variance page."""
 
-from views.pages.variance.page import VariancePage
+from .page import VariancePage
 
 __all__ = ["VariancePage"]

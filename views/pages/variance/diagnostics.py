@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 import smoothers as sm
-from smoothers.core.compiled import Array
-from smoothers.core.text import percent, plain
+from smoothers import Array
 from smoothers.regression.local import diagnostics
-from views import maps, palette, plots, text
-from views.fits import regression_fit
-from views.pages.variance.result import VarianceResult
-from views.widgets.controls import stack
-from views.widgets.selector import named
+from smoothers.text import percent, plain
+
+from ...drawing import maps, palette, plots
+from ...widgets import text
+from ...widgets.controls import stack
+from ...widgets.selector import named
+from ..fits import regression_fit
+from .result import VarianceResult
 
 _COMPARED = {"cv": "Global (cv)", "local-mse": "Least local error", "vs": "Variance-stabilizing"}
 

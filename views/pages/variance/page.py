@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from views import text
-from views.datasets import Dataset
-from views.pages.base import AnalysisPage
-from views.pages.variance import diagnostics
-from views.pages.variance.plot import make_plot
-from views.pages.variance.result import VarianceResult, compute
-from views.store import Store
-from views.widgets.controls import Switch, button, flow
-from views.widgets.predictors import Predictors
-from views.widgets.selector import KernelChoice, SelectorControl
+from ...data.datasets import Dataset
+from ...session.store import Store
+from ...widgets import text
+from ...widgets.controls import Switch, button, flow
+from ...widgets.predictors import Predictors
+from ...widgets.selector import KernelChoice, SelectorControl
+from ..base import AnalysisPage
+from . import diagnostics
+from .plot import make_plot
+from .result import VarianceResult, compute
 
 _AS_PUBLISHED = {"name": "vs", "guarded": False, "pilot": "quadratic"}
 # Nishida and Kanazawa's set-ups: the model, n and the selector.

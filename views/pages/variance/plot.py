@@ -6,9 +6,10 @@ import numpy as np
 from bokeh.layouts import column
 from bokeh.models import ColumnDataSource
 
-from smoothers.core.compiled import Array
-from views import maps, palette, plots
-from views.pages.variance.result import Layer, VarianceResult
+from smoothers import Array
+
+from ...drawing import maps, palette, plots
+from .result import Layer, VarianceResult
 
 _SUBSCRIPTS = ("₁₁", "₂₂", "₃₃", "₄₄")
 

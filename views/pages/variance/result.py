@@ -6,19 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 import smoothers as sm
-from smoothers.core.compiled import Array
-from smoothers.core.inputs import Column
-from smoothers.core.selectors import Selector
+from smoothers import Array, Column, Selector
 from smoothers.regression.local.diagnostics import Makings, makings
 from smoothers.regression.multivariate import supported
 from smoothers.studies.regression_models import RegressionModel
-from views import text
-from views.datasets import Dataset
-from views.fits import FitResult, fit_key, known_model, regression_fit
-from views.maps import Plane
-from views.pages.base import Settings
-from views.widgets.predictors import plane_settings
-from views.widgets.selector import build_selector
+
+from ...data.datasets import Dataset
+from ...drawing.maps import Plane
+from ...widgets import text
+from ...widgets.predictors import plane_settings
+from ...widgets.selector import build_selector
+from ..base import Settings
+from ..fits import FitResult, fit_key, known_model, regression_fit
 
 
 @dataclass(frozen=True, eq=False)

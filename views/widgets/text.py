@@ -11,13 +11,10 @@ import pandas as pd
 import panel as pn
 from bokeh.models import Div
 
-import assets
-from smoothers.core.inputs import Column
-from smoothers.core.results import Step
-from smoothers.core.selectors import Family, registered
-from smoothers.core.text import plain
+from smoothers import ASSETS, Column, Family, Step, registered
+from smoothers.text import plain
 
-CSS = (assets.ROOT / "text.css").read_text(encoding="utf-8")
+CSS = (ASSETS / "text.css").read_text(encoding="utf-8")
 
 
 def escape(text: object) -> str:

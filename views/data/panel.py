@@ -6,15 +6,18 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from smoothers.core.text import count
+from smoothers import EXAMPLES
 from smoothers.studies.catalogue import MODELS
 from smoothers.studies.density_models import DensityModel
-from views import sources, text
-from views.datasets import Dataset
-from views.runner import Runner
-from views.store import Store
-from views.upload import Upload
-from views.widgets.controls import LAYOUT, Choice, Number, button, row, stack
+from smoothers.text import count
+
+from ..session.runner import Runner
+from ..session.store import Store
+from ..widgets import text
+from ..widgets.controls import LAYOUT, Choice, Number, button, row, stack
+from . import sources
+from .datasets import Dataset
+from .upload import Upload
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 40
 _MOST_PASTED = 5_000_000  # Characters. Much more would overrun a websocket message.
@@ -80,7 +83,7 @@ class DataPanel:
         dataset = self._store.dataset
         options = {f"Your data: {self._own.title}": _OWN} if self._own else {}
         options |= {"Paste a table…": _PASTE}
-        options |= {entry["title"]: ("example", name) for name, entry in sources.EXAMPLES.items()}
+        options |= {entry["title"]: ("example", name) for name, entry in EXAMPLES.items()}
         options |= {f"Model {name}: {model.label}": ("model", name) for name, model in MODELS.items()}
         self._source.offer(options, next(iter(dataset.source.items()), _OWN))
         size = f"{count(len(dataset.frame), 'row')}, {count(dataset.frame.shape[1], 'column')}."

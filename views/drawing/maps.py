@@ -18,10 +18,10 @@ from bokeh.models import (
 from bokeh.palettes import Viridis256, interp_palette
 
 import smoothers as sm
-from smoothers.core.compiled import Array
-from smoothers.core.inputs import Column
+from smoothers import Array, Column
 from smoothers.core.lazy import cached_property
-from views import plots
+
+from . import plots
 
 SEQUENTIAL = Viridis256
 DIVERGING = interp_palette(["#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b"], 255)

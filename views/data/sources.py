@@ -1,25 +1,21 @@
 """The three ways to get a `Dataset`."""
 
-import tomllib
 from typing import Any
 
-import assets
 import smoothers as sm
 from smoothers.studies.average_models import AverageModel
 from smoothers.studies.catalogue import get_model, predictor_names
 from smoothers.studies.regression_models import RegressionModel
-from views.datasets import Dataset
 
-EXAMPLES: dict[str, dict[str, Any]] = tomllib.loads((assets.ROOT / "data" / "examples.toml").read_text("utf-8"))
+from .datasets import Dataset
+
 MOST_SIMULATED_ROWS = 1_000_000
 
 
 def example(name: str) -> Dataset:
     """One of the data sets that ship with the package."""
-    if name not in EXAMPLES:
-        raise sm.DataError(f"There is no example {name!r}. Choose one of {', '.join(EXAMPLES)}.")
-    entry, table = EXAMPLES[name], sm.read_table(assets.ROOT / "data" / f"{name}.csv")
-    loader = f'from importlib.resources import files\n\ndata = sm.read_table(files("assets") / "data/{name}.csv").frame'
+    table, entry = sm.read_table(sm.example_path(name)), sm.EXAMPLES[name]
+    loader = f"data = sm.load_example({name!r})"
     credit = f"{entry['about']} Source: {entry['credit']}."
     return Dataset(entry["title"], table.frame, credit, {"example": name}, loader, entry["pages"], table)
 

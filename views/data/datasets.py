@@ -12,8 +12,8 @@ import pandas as pd
 import smoothers as sm
 from smoothers.core.inputs import Column, as_column, distinct_values
 from smoothers.core.lazy import cached_property
-from smoothers.core.text import count
 from smoothers.studies.catalogue import Model
+from smoothers.text import count
 
 Value = TypeVar("Value")
 MOST_GROUPS = 8

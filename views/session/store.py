@@ -6,8 +6,9 @@ from typing import Any
 import param
 
 from smoothers import RegressionFit
-from views import sources
-from views.datasets import Dataset
+
+from ..data import sources
+from ..data.datasets import Dataset
 
 
 class Store(param.Parameterized):

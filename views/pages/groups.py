@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from smoothers import DataError
-from smoothers.core.results import Step
-from views import palette
-from views.datasets import Dataset
+from smoothers import DataError, Step
+
+from ..data.datasets import Dataset
+from ..drawing import palette
 
 Made = TypeVar("Made")
 

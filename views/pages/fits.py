@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 
 import smoothers as sm
-from smoothers.core.results import Step
-from smoothers.core.selectors import Selector
+from smoothers import Selector, Step
 from smoothers.studies.catalogue import predictor_names
 from smoothers.studies.regression_models import RegressionModel
-from views.datasets import Dataset
-from views.groups import Group
-from views.pages.base import Result
-from views.sharing import snippet
+
+from ..data.datasets import Dataset
+from ..sharing import snippet
+from .base import Result
+from .groups import Group
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from threading import Thread
 
-import assets
-from smoothers import DataError, read_table
-from views import memory
-from views.shell import FILE_VARIABLE, create_app
+from smoothers import ASSETS, DataError, read_table
+
+from ..shell import FILE_VARIABLE, create_app
+from . import memory
 
 PASSWORD_VARIABLE = "SMOOTHERS_PASSWORD"
 _LOOPBACK = ("127.0.0.1", "localhost")
@@ -45,7 +45,7 @@ def serve(file: Path | None, *, address: str, port: int, origins: Sequence[str],
             num_procs=processes,
             show=show and processes == 1,
             title="Smoothers",
-            login_template=str(assets.ROOT / "login.html"),
+            login_template=str(ASSETS / "login.html"),
             # A closed tab's data is freed, and its study stopped, within seconds.
             check_unused_sessions_milliseconds=2000,
             unused_session_lifetime_milliseconds=15_000,

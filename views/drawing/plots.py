@@ -18,16 +18,17 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-import assets
-from smoothers.core.inputs import Column
-from views import palette, text
-from views.widgets.controls import flow
+from smoothers import ASSETS, Column
+
+from ..widgets import text
+from ..widgets.controls import flow
+from . import palette
 
 Entries = Sequence[tuple[str, Sequence[GlyphRenderer]]]
 MAIN_HEIGHT = 440
 SMALL_HEIGHT = 320
 MOST_POINTS = 4000
-_LOG_TICKS = (assets.ROOT / "scripts" / "log_ticks.js").read_text(encoding="utf-8")
+_LOG_TICKS = (ASSETS / "scripts" / "log_ticks.js").read_text(encoding="utf-8")
 _MILLISECONDS_PER_DAY = 86_400_000.0
 
 

@@ -1,0 +1,1 @@
+"""One visitor's state, and their work off the event loop."""
