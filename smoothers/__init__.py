@@ -3,12 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from smoothers.averages import Average, MBootstrap, PowellStoker, average_density, average_derivative, partially_linear
+from smoothers.core.columns import Column, as_column, as_columns, as_pandas
 from smoothers.core.compiled import Array
-from smoothers.core.errors import DataError
-from smoothers.core.inputs import Column, as_column
+from smoothers.core.errors import DataError, ExtrapolationWarning
+from smoothers.core.exports import VERSION, provenance
 from smoothers.core.kernels import KERNELS
 from smoothers.core.notes import Note
 from smoothers.core.results import Band, Bandwidth, Step
+from smoothers.core.rows import Rows
 from smoothers.core.selectors import Family, Option, Selector, option, register, registered
 from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
 from smoothers.examples import ASSETS, EXAMPLES, example_path, load_example
@@ -39,7 +41,7 @@ if TYPE_CHECKING:
     from smoothers.sklearn import KernelDensity as KernelDensity
     from smoothers.sklearn import KernelRegressor as KernelRegressor
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "ASSETS",
     "EXAMPLES",
@@ -57,6 +59,7 @@ __all__ = [
     "DensityModel",
     "Design",
     "DirectPlugIn",
+    "ExtrapolationWarning",
     "Family",
     "LeastSquaresCV",
     "LocalMSE",
@@ -69,6 +72,7 @@ __all__ = [
     "PowellStoker",
     "RegressionFit",
     "RegressionModel",
+    "Rows",
     "RuleOfThumb",
     "Selector",
     "SheatherJones",
@@ -79,6 +83,8 @@ __all__ = [
     "Table",
     "VarianceStabilizing",
     "as_column",
+    "as_columns",
+    "as_pandas",
     "average_density",
     "average_derivative",
     "example_path",
@@ -89,6 +95,7 @@ __all__ = [
     "optimal_bandwidth",
     "option",
     "partially_linear",
+    "provenance",
     "read_table",
     "register",
     "registered",

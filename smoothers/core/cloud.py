@@ -6,13 +6,17 @@ stay exactly where they are, and only occupied cells cost anything, so gaps and 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from smoothers.core.compiled import Array, Indices, compiled
+from smoothers.core.lazy import cached_property
 
 _DIRECT_CELLS = 4096  # A line with this many cells, or no more than it has rows, needs no hashing.
+_ROUNDING = 1e-9  # A share of a node's weight that is left only by rounding.
+_TIED = 1e-100  # A cell with less variance in x holds one value.
+_FLAT = 1e-12  # A direction with less than this share of a cell's variance has none.
 _NO_CELLS, _ROWS = np.empty(0, np.int64), np.empty(0)
 
 
@@ -22,21 +26,23 @@ class Cloud:
 
     Attributes:
         x: Positions, with shape (d, m).
-        weight: The number of rows that each node stands for.
+        weight: The summed weight of the rows that each node stands for; without weights, their number.
         y: Their mean response.
-        scatter: Their sum of squares about that mean.
+        scatter: Their weighted sum of squares about that mean.
+        single: Under sampling weights, the weight of one of those rows (their mean weight, weighted). Else None, for 1.
     """
 
     x: Array
     weight: Array
     y: Array
     scatter: Array
+    single: Array | None = None
 
     @classmethod
-    def of(cls, x: Array, y: Array) -> "Cloud":
+    def of(cls, x: Array, y: Array, weight: Array | None = None, single: Array | None = None) -> "Cloud":
         """One node per row, in the order given. ``x`` has shape (d, m) or (m,). Bin counts are fitted this way."""
         x, y = np.ascontiguousarray(np.atleast_2d(x), dtype=float), np.ascontiguousarray(y, dtype=float)
-        return cls(x, np.ones(len(y)), y, np.zeros(len(y)))
+        return cls(x, np.ones(len(y)) if weight is None else weight, y, np.zeros(len(y)), single)
 
     def __len__(self) -> int:
         return len(self.y)
@@ -46,18 +52,36 @@ class Cloud:
         """The positions, with shape (m, d)."""
         return self.x.T
 
+    @property
+    def square(self) -> Array:
+        """Each node's sum of its rows' squared weights. Times σ², it is the ``noise`` that the engine takes."""
+        return self.weight if self.single is None else self.weight * self.single
+
+    @property
+    def rows(self) -> Array:
+        """The number of equally weighted rows that each node is worth."""
+        return self.weight if self.single is None else self.weight / self.single
+
+    @cached_property
+    def less_one(self) -> Array:
+        """Each node's weight once one of its rows is left out."""
+        rest = self.weight - (1.0 if self.single is None else self.single)
+        return np.where(rest > _ROUNDING * self.weight, rest, 0.0)
+
     def take(self, index: Indices) -> "Cloud":
         """These nodes, in this order."""
-        return Cloud(self.x.take(index, axis=1), self.weight[index], self.y[index], self.scatter[index])
+        single = None if self.single is None else self.single[index]
+        return Cloud(self.x.take(index, axis=1), self.weight[index], self.y[index], self.scatter[index], single)
 
     def joined(self, other: "Cloud") -> "Cloud":
-        """The nodes of two sorted clouds, sorted."""
+        """The nodes of two sorted clouds of one sample, sorted."""
         parts = (self.x, other.x), (self.weight, other.weight), (self.y, other.y), (self.scatter, other.scatter)
-        both = Cloud(*(np.concatenate(pair, axis=-1) for pair in parts))
-        return both.take(both.x[0].argsort(kind="stable"))
+        x, weight, y, scatter = (np.concatenate(pair, axis=-1) for pair in parts)
+        single = None if self.single is None or other.single is None else np.concatenate((self.single, other.single))
+        return Cloud(x, weight, y, scatter, single).take(x[0].argsort(kind="stable"))
 
     def squared_error(self, fitted: Array) -> Array:
-        """Each node's sum of squared residuals about ``fitted``."""
+        """Each node's weighted sum of squared residuals about ``fitted``."""
         return self.weight * (self.y - fitted) ** 2 + self.scatter
 
     def merged(self) -> "Cloud":
@@ -70,16 +94,26 @@ class Cloud:
         weight = np.add.reduceat(cloud.weight, first)
         y = np.add.reduceat(cloud.weight * cloud.y, first) / weight
         scatter = np.add.reduceat(cloud.squared_error(y[np.r_[0, np.cumsum(moved)]]), first)
-        return Cloud(cloud.x.take(first, axis=1), weight, y, scatter)
+        single = None if cloud.single is None else np.add.reduceat(cloud.square, first) / weight
+        return Cloud(cloud.x.take(first, axis=1), weight, y, scatter, single)
 
     def binned(self, origin: Array, step: Array) -> "Cloud":
         """Sorted, and summarised over the cells of a grid that starts at ``origin``, below every node."""
-        return _binned(self.x, self.weight, self.y, self.scatter, origin, 1 / step)
+        nodes = _binned(self.x, self.weight, self.y, self.scatter, origin, 1 / step)
+        if self.single is None:
+            return nodes
+        # The nodes' places depend on x and the weights alone, so any other column can be binned onto them as y is.
+        single = _binned(self.x, self.weight, self.single, self.scatter, origin, 1 / step).y
+        return replace(nodes, single=np.clip(single, self.single.min(), self.single.max()))
 
     @staticmethod
-    def of_binned(x: Array, y: Array, origin: Array, step: Array) -> "Cloud":
-        """`of`, then `binned`. With one predictor it spares the rows their weights."""
-        return _binned(x, _ROWS, y, _ROWS, origin, 1 / step) if len(x) == 1 else Cloud.of(x, y).binned(origin, step)
+    def of_binned(
+        x: Array, y: Array, origin: Array, step: Array, weight: Array | None = None, single: Array | None = None
+    ) -> "Cloud":
+        """`of`, then `binned`. With one predictor it spares unweighted rows their weights."""
+        if len(x) == 1 and weight is None:
+            return _binned(x, _ROWS, y, _ROWS, origin, 1 / step)
+        return Cloud.of(x, y, weight, single).binned(origin, step)
 
 
 def _binned(x: Array, weight: Array, y: Array, scatter: Array, origin: Array, density: Array) -> Cloud:
@@ -159,7 +193,7 @@ def _summarise_line(
             continue
         u, v = sums[c, 1] / total, sums[c, 4] / total
         variance, left = sums[c, 2] / total - u * u, sums[c, 6] - total * v * v
-        if variance <= 1e-100:
+        if variance <= _TIED:
             nodes[0, m], nodes[1, m], nodes[2, m], nodes[3, m] = sums[c, 7], total, sums[c, 8] + v, max(left, 0.0)
             m += 1
             continue
@@ -217,7 +251,7 @@ def _summarise_space(
                 for k in range(b):
                     value -= sums[c, a, k] * sums[c, b, k]
                 if a == b:
-                    sums[c, a, a] = math.sqrt(value) if value > 1e-12 * size else 0.0
+                    sums[c, a, a] = math.sqrt(value) if value > _FLAT * size else 0.0
                 else:
                     sums[c, a, b] = value / sums[c, b, b] if sums[c, b, b] > 0 else 0.0
         for corner in range(d + 1):

@@ -9,7 +9,7 @@ from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices, compiled, in_slices
 from smoothers.core.kernels import Kernel
 from smoothers.core.line import MOST_TERMS, line_sums
-from smoothers.core.sums import local_sums
+from smoothers.core.sums import FAR, Outputs, Sums, local_sums
 
 EXACT_REACH = 8.0  # Where the Gaussian is cut off, in bandwidths: it has fallen to 10⁻¹⁴ of its peak.
 QUICK_REACH = 6.0  # 10⁻⁸ of its peak, which is ample for a criterion or a pilot.
@@ -25,11 +25,11 @@ class LocalFit:
     points: Array
     h: Array
     target: Exponents
-    _out: Array
+    _sums: Sums
 
     def derivative(self, exponents: Exponents) -> Array:
         """The estimate of any derivative whose term is in the basis."""
-        return self._out[:, 5 + self.basis.locate(exponents)[0]] * self._unit(exponents)
+        return self._sums.coefficients[self.basis.locate(exponents)[0]] * self._unit(exponents)
 
     @property
     def estimate(self) -> Array:
@@ -39,41 +39,41 @@ class LocalFit:
     @property
     def variance(self) -> Array:
         """The variance of `estimate` under the ``noise`` that was given."""
-        return self._out[:, 2] * self._unit(self.target) ** 2
+        return self._sums.variance * self._unit(self.target) ** 2
 
     @property
     def leverage(self) -> Array:
-        """The weight that one row lying at the point has in the fitted value there."""
-        return self._out[:, 1]
+        """The part that a row of weight 1 lying at the point has in the fitted value there."""
+        return self._sums.leverage
 
     @property
     def mass(self) -> Array:
         """Σ K_h(Xᵢ − point): n times the kernel density estimate."""
-        return self._out[:, 0] * np.prod(self.kernel.peak / self.h, axis=1)
+        return self._sums.mass * np.prod(self.kernel.peak / self.h, axis=1)
 
     @property
     def degenerate(self) -> np.ndarray:
         """Where too few distinct rows were in reach, so that terms were dropped or the kernel was stretched."""
-        return (self._out[:, 3] > 0) | (self._out[:, 4] != 1)
+        return (self._sums.dropped > 0) | (self._sums.stretch != 1)
 
     def left_out_errors(self, nodes: Cloud) -> Array:
         """Of a fit at these nodes, with a row left out of each: their sums of squared leave-one-out errors."""
-        return _left_out_errors(self._out, nodes.weight, nodes.y, nodes.scatter)
+        leverage = self.leverage if nodes.single is None else self.leverage * nodes.single
+        return _left_out_errors(self._sums.coefficients[0], leverage, nodes.weight, nodes.y, nodes.scatter)
 
     def row_weights(self, x: Array) -> Array:
         """The weight in `estimate` of one row at each position in ``x`` (d, m), as a (points, m) array."""
-        u = (x[:, None, :] - self.points.T[:, :, None]) / (self.h * self._out[:, 4:5]).T[:, :, None]
+        u = (x[:, None, :] - self.points.T[:, :, None]) / (self.h * self._sums.stretch[:, None]).T[:, :, None]
         if self.kernel.power:
             kernel = np.prod(np.maximum(1 - u * u, 0), axis=0) ** self.kernel.power
         else:
             squares = (u * u).sum(axis=0)
-            far = self._out[:, :1] <= np.exp(-8)
+            far = self._sums.mass[:, None] <= np.exp(-FAR / 2)
             kernel = np.exp((far * squares.min(axis=1, keepdims=True) - squares) / 2)
         terms: list[Array | float] = [1.0]
         for parent, axis in self.basis.recipe[1:]:
             terms.append(terms[parent] * u[axis])
-        factors = self._out[:, 5 + len(self.basis) :]
-        polynomial = sum(factors[:, a, None] * term for a, term in enumerate(terms))
+        polynomial = sum(self._sums.row_polynomial[a, :, None] * term for a, term in enumerate(terms))
         return kernel * polynomial * np.reshape(self._unit(self.target), (-1, 1))
 
     def _unit(self, exponents: Exponents) -> Array | float:
@@ -81,16 +81,16 @@ class LocalFit:
         unit: Array | float = float(self.basis.locate(exponents)[1])
         for axis, exponent in enumerate(exponents):
             if exponent:
-                unit = unit / (self.h[:, axis] * self._out[:, 4]) ** exponent
+                unit = unit / (self.h[:, axis] * self._sums.stretch) ** exponent
         return unit
 
 
 @compiled
-def _left_out_errors(out: Array, weight: Array, y: Array, scatter: Array) -> Array:
+def _left_out_errors(fitted: Array, leverage: Array, weight: Array, y: Array, scatter: Array) -> Array:
     errors = np.empty(len(y))
     for i in range(len(y)):
         # A row that differs from its node's mean also moves the fit as it leaves, in proportion to its leverage.
-        miss, swing = y[i] - out[i, 5], 1 + min(out[i, 1], 1.0)
+        miss, swing = y[i] - fitted[i], 1 + min(leverage[i], 1.0)
         errors[i] = weight[i] * miss * miss + scatter[i] * swing * swing
     return errors
 
@@ -117,7 +117,8 @@ def local_fit(
         points: Shape (k, d).
         h: A number, one per axis (d,), or one per point and axis (k, d).
         derivative: The exponents of the derivative to estimate; by default, the function itself.
-        noise: For each node, the summed variance of its rows. Given this, the result has a `variance`.
+        noise: For each node, the variance of its weighted sum: σ² times `Cloud.square`.
+            Given this, the result has a `variance`.
         leave_out: For each point, the node that lies there, from which one row is left out.
         reach: Where to cut the Gaussian off, in bandwidths; at most 10.
     """
@@ -126,10 +127,14 @@ def local_fit(
     widths[:] = h
     target = derivative or basis.terms[0]
     nodes = (cloud.x, cloud.weight, cloud.y, _NO_NOISE if noise is None else np.ascontiguousarray(noise))
-    targets = (points, widths, np.full(len(points), -1) if leave_out is None else np.ascontiguousarray(leave_out))
+    if leave_out is None:
+        targets = (points, widths, np.full(len(points), -1), np.zeros(len(points)))
+    else:
+        targets = (points, widths, np.ascontiguousarray(leave_out), cloud.less_one[leave_out])
     plan, term = (basis.recipe, basis.pairs, basis.gram), basis.terms.index(target)
     reach = 1.0 if kernel.power else reach
-    out = np.zeros((len(points), 5 + 2 * len(basis)))
+    sums = Sums.blank(len(points), len(basis))
+    out: Outputs = sums[:]
     on_a_line = not kernel.power and len(cloud.x) == 1 and len(basis) <= MOST_TERMS
 
     def task(start: int, stop: int) -> None:
@@ -138,4 +143,4 @@ def local_fit(
             local_sums(nodes, targets, plan, kernel.power, reach, term, out, start, stop)
 
     in_slices(task, len(points), work=len(points) * len(cloud))
-    return LocalFit(basis, kernel, points, widths, target, out)
+    return LocalFit(basis, kernel, points, widths, target, sums)

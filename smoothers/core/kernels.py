@@ -1,7 +1,7 @@
 """The three kernels, and every constant that derives from them."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import factorial, pi, sqrt
 
 import numpy as np
@@ -106,14 +106,15 @@ def pilot_constant(kernel: Kernel, order: int = 2, *, positive: bool = False) ->
 
 
 @cache
-def variance_constant(kernel: Kernel) -> float:
-    """C3⁹ = 4 R(K∗K − 2K)/μ₂⁴, in the bandwidth for estimating the noise variance."""
-    edge, total = kernel.support, 0.0
+def variance_constant(kernel: Kernel, degree: int = 1) -> float:
+    """C3^(4p+5), in the bandwidth for estimating the noise variance with an odd degree p: 4 R(K∗K − 2K)/μ₂⁴ for 1."""
+    edge, total, p = kernel.support, 0.0, degree
+    shape = partial(kernel.equivalent, derivative=0, degree=p)
     nodes, weights = _rule(0.0, 1.0)
     for start in (0.0, edge):  # The integrand is even, and smooth on each of these pieces.
         t = start + edge * nodes
         lengths = 2 * edge - t
         u = (t - edge)[:, None] + lengths[:, None] * nodes
-        convolved = lengths * ((kernel(u) * kernel(t[:, None] - u)) @ weights)
-        total += 2 * edge * float(weights @ (convolved - 2 * kernel(t)) ** 2)
-    return 4 * total / kernel.moment(2) ** 4
+        convolved = lengths * ((shape(u) * shape(t[:, None] - u)) @ weights)
+        total += 2 * edge * float(weights @ (convolved - 2 * shape(t)) ** 2)
+    return total * (factorial(p + 1) / kernel.moment(p + 1, 0, p)) ** 4 / (2 * (p + 1))

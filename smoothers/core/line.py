@@ -3,7 +3,7 @@
 import math
 
 from smoothers.core.compiled import Array, Indices, compiled, decay, first_at_least, inlined
-from smoothers.core.sums import FAR, SINGULAR, U, whole_vectors
+from smoothers.core.sums import FAR, SINGULAR, UNDERFLOW, Outputs, U, whole_vectors
 
 MOST_TERMS = 4
 
@@ -18,30 +18,31 @@ def _kernel(u: float, limit: float) -> float:
 @inlined
 def _pivot(left: float, whole: float) -> float:
     """The reciprocal of a pivot, or zero for a term that the rows cannot identify."""
-    return 1 / left if left > SINGULAR * whole and left > 1e-200 else 0.0
+    return 1 / left if left > SINGULAR * whole and left > UNDERFLOW else 0.0
 
 
 @compiled
 def line_sums(
     nodes: tuple[Array, Array, Array, Array],
-    targets: tuple[Array, Array, Indices],
+    targets: tuple[Array, Array, Indices, Array],
     reach: float,
     term: int,
-    out: Array,
+    out: Outputs,
     start: int,
     stop: int,
 ) -> int:
     """`local_sums` for polynomials up to cubics. It skips the points that have no rows near them, and counts those."""
     x, weight, y, noise = nodes[0][0], nodes[1], nodes[2], nodes[3]
-    points, h, owners = targets
-    count, size, limit = len(x), (out.shape[1] - 5) // 2, reach * reach
+    points, h, owners, rests = targets
+    masses, leverages, variances, dropped, stretches, coefficients, row_polynomial = out
+    count, size, limit = len(x), len(coefficients), reach * reach
     low = high = skipped = 0
     for t in range(start, stop):
         centre, scale, radius = points[t, 0], 1 / h[t, 0], h[t, 0] * reach
         low, high = first_at_least(x, centre - radius, low), first_at_least(x, centre + radius, high)
         begin, length = whole_vectors(low, high, count)
         first, own = U(begin), U(owners[t] if owners[t] >= 0 else count)
-        rest = weight[own] - 1 if owners[t] >= 0 and weight[own] > 1 + 1e-9 else 0.0
+        rest = rests[t]
 
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = r0 = r1 = r2 = r3 = 0.0
         if size <= 2:
@@ -87,14 +88,16 @@ def line_sums(
             p3, on_b, on_a = n3 * (r3 + c2 * r2 + c1 * r1 + c0 * r0), n2 * (r2 + b1 * r1 + b0 * r0), n1 * (r1 + a0 * r0)
             p2, p1, p0 = on_b + p3 * c2, on_a + on_b * b1 + p3 * c1, n0 * r0 + on_a * a0 + on_b * b0 + p3 * c0
             for a in range(size):
-                out[t, 5 + side * size + a] = p0 if a == 0 else p1 if a == 1 else p2 if a == 2 else p3
-        out[t, 0], out[t, 1] = s0, n0 + n1 * a0 * a0 + n2 * b0 * b0 + n3 * c0 * c0
-        out[t, 3], out[t, 4] = size - 1 - (n1 > 0) - (n2 > 0) - (n3 > 0), 1.0
+                row_polynomial[a, t] = p0 if a == 0 else p1 if a == 1 else p2 if a == 2 else p3
+                if not side:
+                    coefficients[a, t] = row_polynomial[a, t]
+        masses[t], leverages[t] = s0, n0 + n1 * a0 * a0 + n2 * b0 * b0 + n3 * c0 * c0
+        dropped[t], stretches[t] = size - 1 - (n1 > 0) - (n2 > 0) - (n3 > 0), 1.0
 
         variance = 0.0
         for i in range(U(length if len(noise) else 0)):
             u = max(min((x[first + i] - centre) * scale, reach), -reach)
             share = _kernel(u, limit) * (p0 + u * (p1 + u * (p2 + u * p3)))
             variance += share * share * noise[first + i]
-        out[t, 2] = variance
+        variances[t] = variance
     return skipped

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from smoothers.core.columns import Column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import as_points
 from smoothers.core.notes import Note, as_note
+from smoothers.core.points import as_points, where_known
 from smoothers.core.text import Summarised, plain
+
+_UNITS = {"number": "", "date": " days", "duration": " days", "time": " hours"}
 
 
 @dataclass(frozen=True)
@@ -51,15 +54,30 @@ class Bandwidth(Summarised):
     floor: Callable[[Array, Array], Array] | None = None  # Widens such bandwidths at such points.
     findings: object = None
     narrowest: Array | float = 1.0
+    columns: Sequence[Column] = ()  # The smoothed columns, which points are checked against.
+    guarded: bool = False  # Whether a fit at this bandwidth bridges gaps, and keeps to the range of y.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", [as_note(note) for note in self.notes])
 
     def at(self, points: Any) -> Array:
         """The bandwidth in use at each point, widening included, with shape (k, d)."""
-        where = as_points(points, self.names or [f"x{j + 1}" for j in range(np.size(self.h))])
+        columns = self.columns or self.names or [f"x{j + 1}" for j in range(np.size(self.h))]
+        return where_known(as_points(points, columns), self._at)
+
+    def _at(self, where: Array) -> Array:
         h = np.full(where.shape, self.h, dtype=float) if self.local is None else self.local(where)
         return h if self.floor is None else self.floor(where, h)
+
+    def scaled(self, factor: float) -> "Bandwidth":
+        """This bandwidth times a factor everywhere, to pass to ``refit``. A local one keeps its shape."""
+        if not 0 < factor < np.inf:
+            raise DataError(f"The factor must be positive and finite, not {factor!r}.")
+        step = Step(f"The bandwidth was then scaled by hand, to {plain(factor)} times that.")
+        local = None if self.local is None else _Scaled(self.local, factor)
+        return replace(
+            self, h=self.h * factor, method="manual", explanation=[*self.explanation, step], notes=(), local=local
+        )
 
     def because(self, why: str) -> "Bandwidth":
         """With a sentence on why this selector ran, as its first step and its first note."""
@@ -67,12 +85,22 @@ class Bandwidth(Summarised):
 
     def describe(self) -> str:
         """Such as '1.63 (dpi)'."""
-        values = ", ".join(plain(value, 4) for value in np.atleast_1d(self.h))
+        units = [_UNITS[column.kind] for column in self.columns] or [""] * np.size(self.h)
+        values = ", ".join(plain(h, 4) + unit for h, unit in zip(np.resize(self.h, len(units)), units, strict=True))
         return f"{values} ({self.method}{'; varies from place to place' if self.local else ''})"
 
     def _summary(self) -> tuple[str, dict[str, str], Sequence[str]]:
         numbers = {name: plain(value, 4) for name, value in self.steps.items() if isinstance(value, int | float)}
         return f"Bandwidth {self.describe()}", numbers, self.notes
+
+
+@dataclass(frozen=True, eq=False)
+class _Scaled:
+    local: Callable[[Array], Array]
+    factor: float
+
+    def __call__(self, points: Array) -> Array:
+        return self.factor * self.local(points)
 
 
 @dataclass(frozen=True, eq=False)

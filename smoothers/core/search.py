@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
 from smoothers.core.compiled import Array
+from smoothers.core.notes import Note
+
+_TIE = 1e-9  # Values of a criterion within this share of each other differ by rounding.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +25,12 @@ class Search:
     grid: Array
     values: Array
 
-    def notes(self, what: str) -> list[str]:
+    def notes(self, what: str) -> list[Note]:
         """A sentence for a result on the edge; ``what`` is such as "The cross-validation minimum"."""
         if not self.edge:
             return []
-        return [f"{what} lies at the {'smallest' if self.edge == 'lower' else 'largest'} bandwidth searched."]
+        end = "smallest" if self.edge == "lower" else "largest"
+        return [Note(f"{what} lies at the {end} bandwidth searched.", "search-edge")]
 
 
 class _Trail:
@@ -58,6 +61,8 @@ def largest_root(
 
     The scan runs down from ``upper`` and stops at that root.
     """
+    from scipy.optimize import brentq
+
     trail = _Trail(excess)
     grid = np.linspace(math.log(upper), math.log(lower), points).tolist()
     for right, left in pairwise(grid):
@@ -79,10 +84,12 @@ def minimise(
 
     ``closer``, given the least h that the refinement may try, returns a more exact criterion to refine with.
     """
+    from scipy.optimize import minimize_scalar
+
     trail = _Trail(criterion)
     grid = np.linspace(math.log(lower), math.log(upper), points).tolist()
     values = np.fmin([trail(t) for t in grid], np.inf)  # NaN counts as infinite.
-    best = int(np.flatnonzero(values <= values.min() + 1e-9 * abs(values.min()))[-1])
+    best = int(np.flatnonzero(values <= values.min() + _TIE * abs(values.min()))[-1])
     if best in (0, points - 1):
         return trail.ended(grid[best], "upper" if best else "lower")
     bracket = (grid[best - 1], grid[best + 1])

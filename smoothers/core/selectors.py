@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral, Real
@@ -9,8 +10,9 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 
+from smoothers.core.columns import Column
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import as_bandwidths
+from smoothers.core.points import as_bandwidths
 from smoothers.core.results import Bandwidth, Step
 
 Family = Literal["regression", "density", "average"]
@@ -139,12 +141,12 @@ def resolve(bandwidth: Any, family: Family, d: int) -> Selector | None:
     raise DataError(f"{fault} Choose one of {', '.join(registered(family, d))}, or give a number.")
 
 
-def choose_bandwidth(bandwidth: Any, family: Family, problem: Any, d: int) -> Bandwidth:
+def choose_bandwidth(bandwidth: Any, family: Family, problem: Any, d: int, columns: Sequence[Column] = ()) -> Bandwidth:
     """Resolve a user's ``bandwidth`` argument: numbers, a name, a selector, or an earlier result."""
     if isinstance(bandwidth, Bandwidth):
         as_bandwidths(bandwidth.h, d)
         return bandwidth
     if selector := resolve(bandwidth, family, d):
         return selector.select(problem)
-    h = as_bandwidths(bandwidth, d)
+    h = as_bandwidths(bandwidth, d, columns)
     return Bandwidth(float(h[0]) if d == 1 else h, "manual", explanation=[Step("The bandwidth was set by hand.")])

@@ -8,6 +8,7 @@ from smoothers.core.compiled import Array, Indices, compiled, first_at_least
 from smoothers.core.lazy import cached_property
 
 _SLANT = np.sqrt([1.0, 0.5, 0.3, 0.7])  # No two rows of a lattice project to the same value on this direction.
+# Above this many rows a full index costs more than the fit, so one of every so many rows is tried first.
 _THIN_ABOVE, _THINNING, _ENOUGH_ON_A_LINE = 4000, 16, 10_000
 
 
@@ -48,6 +49,12 @@ class Spacing:
     @property
     def _thinned_size(self) -> int:
         return len(self._thinned) if len(self._x) == 1 else self._thinned.n
+
+
+def distance_to_rows(x: Array, rows: Array, points: Array, k: int) -> Array:
+    """From points on a line to their k-th nearest row, where each of the sorted ``x`` stands for so many ``rows``."""
+    repeated = np.repeat(x, np.clip(np.round(rows), 1, k).astype(np.int64))
+    return _kth_on_a_line(repeated, np.array(points), min(k, len(repeated)))
 
 
 def _index(x: Array) -> Any:

@@ -1,16 +1,38 @@
 """The compiled loop that can make any local polynomial fit. `smoothers.core.engine` is its front."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from smoothers.core.compiled import Array, Indices, compiled, decay, first_at_least, inlined
 
 _CHUNK = 512  # Nodes per pass, so that the work arrays stay in the first-level cache.
-_STRIDE = 16
+_STRIDE = 16  # Doubles in two of the widest vectors.
 SINGULAR = 1e-10  # A term is dropped when the lower ones leave less than this share of it.
 FAR = 16.0  # With no node within this squared distance, Gaussian weights are taken relative to the nearest.
+UNDERFLOW = 1e-200  # A smaller pivot has lost its digits to subnormal weights.
+_PAST_THE_ROW = 1.5  # An empty compact window stretches to this multiple of the distance to the nearest row.
+_REMOTE = 1e8  # A squared distance beyond which the differences between rows' own would lose their digits.
 U = np.uint64  # An unsigned index needs no wrap-around check, which would stop vectorisation.
+
+Outputs = tuple[Array, Array, Array, Array, Array, Array, Array]  # `Sums` as a plain tuple, which numba takes faster.
+
+
+class Sums(NamedTuple):
+    """What the loops work out, with an entry per point along the last axis, in u = (x − point)/h."""
+
+    mass: Array  # The kernel's weights added up, with its peak as 1.
+    leverage: Array  # The part that a unit of weight at the point has in the fitted value there.
+    variance: Array
+    dropped: Array  # How many terms the rows in reach could not identify.
+    stretch: Array  # The factor by which h had to grow to reach a row; 0 until the point is fitted.
+    coefficients: Array  # A row per term.
+    row_polynomial: Array  # A row per term. Times the kernel, it gives each row's weight in the estimate.
+
+    @classmethod
+    def blank(cls, points: int, terms: int) -> "Sums":
+        return cls(*np.zeros((5, points)), *np.zeros((2, terms, points)))
 
 
 @inlined
@@ -21,11 +43,11 @@ def whole_vectors(low: int, high: int, count: int) -> tuple[int, int]:
 
 
 @compiled
-def _nearest(x: Array, weight: Array, points: Array, h: Array, t: int, own: int, power: int) -> float:
+def _nearest(x: Array, points: Array, h: Array, t: int, absent: int, power: int) -> float:
     """The squared distance, in bandwidths, at which the kernel around point t first meets a row."""
     best = np.inf
     for i in range(x.shape[1]):
-        if i != own or weight[i] > 1 + 1e-9:
+        if i != absent:
             distance = 0.0
             for j in range(x.shape[0]):
                 square = ((x[j, i] - points[t, j]) / h[t, j]) ** 2
@@ -45,7 +67,7 @@ def _invert(moments: Array, gram: Indices, root: Array) -> int:
                 value -= root[a, k] * root[b, k]
             if b < a:
                 root[a, b] = value * root[b, b]
-            elif value > SINGULAR * moments[gram[a, a]] and value > 1e-200:
+            elif value > SINGULAR * moments[gram[a, a]] and value > UNDERFLOW:
                 root[a, a] = 1 / math.sqrt(value)
             else:
                 root[a, a] = 0.0
@@ -62,25 +84,24 @@ def _invert(moments: Array, gram: Indices, root: Array) -> int:
 @compiled
 def local_sums(
     nodes: tuple[Array, Array, Array, Array],
-    targets: tuple[Array, Array, Indices],
+    targets: tuple[Array, Array, Indices, Array],
     plan: tuple[Indices, Indices, Indices],
     power: int,
     reach: float,
     term: int,
-    out: Array,
+    out: Outputs,
     start: int,
     stop: int,
 ) -> None:
     """Fit a polynomial in u = (x − point)/h around each of the points from ``start`` to ``stop``.
 
-    ``nodes`` is (x, weight, y, noise), with an empty noise if no variance is wanted. ``targets`` is (points, h, own),
-    where own is the node at the point, to leave one row out of, or −1. ``plan`` is a basis's (recipe, pairs, gram).
-    A row of ``out`` gets the kernel mass, the leverage, the variance of coefficient ``term``, a count of dropped terms,
-    the factor by which h had to stretch to reach a row, the coefficients, and the polynomial that, times the kernel,
-    gives each row's weight in coefficient ``term``.
+    ``nodes`` is (x, weight, y, noise), with an empty noise if no variance is wanted. ``targets`` is (points, h, own,
+    rest): own is the node at the point, to leave one row out of, or −1, and rest is the weight that it keeps. ``plan``
+    is a basis's (recipe, pairs, gram). ``out`` is a `Sums`, whose variance and row weights are of coefficient ``term``.
     """
     x, weight, y, noise = nodes
-    points, h, owners = targets
+    points, h, owners, rest = targets
+    masses, leverages, variances, dropped, stretches, coefficients, row_polynomial = out
     recipe, pairs, gram = plan
     d, size = x.shape[0], len(gram)
     u, kernel = np.empty((d, _CHUNK)), np.empty(_CHUNK)
@@ -88,7 +109,7 @@ def local_sums(
     moments, right, solved = np.empty(len(pairs)), np.empty(size), np.empty(size)
     root = np.empty((size, size))
     for t in range(start, stop):
-        if out[t, 4]:  # Already fitted.
+        if stretches[t]:  # Already fitted.
             continue
         own, shift, stretch = owners[t], 0.0, 1.0
         stage = 0  # 0 takes the sums; 1 takes them again, reaching for far rows; 2 takes the variance.
@@ -127,14 +148,14 @@ def local_sums(
                     for i in range(m):
                         weighted[0, i] = 0.0
                     for a in range(size):
-                        factor = out[t, 5 + size + a]
+                        factor = row_polynomial[a, t]
                         for i in range(m):
                             weighted[0, i] += factor * terms[a, i]
                     for i in range(m):
                         variance += (weighted[0, i] * kernel[i]) ** 2 * noise[first + i]
                     continue
                 if begin <= own < begin + _CHUNK and own < high:
-                    kernel[own - begin] *= 1 - 1 / weight[own] if weight[own] > 1 + 1e-9 else 0.0
+                    kernel[own - begin] *= rest[t] / weight[own]
                 for a in range(size):
                     total, response = 0.0, 0.0
                     for i in range(m):
@@ -150,21 +171,21 @@ def local_sums(
                         total += weighted[a, i] * terms[b, i]
                     moments[p] += total
             if stage == 2:
-                out[t, 2] = variance
+                variances[t] = variance
                 break
             if stage == 0:
-                out[t, 0] = moments[0]
+                masses[t] = moments[0]
                 if moments[0] <= (0.0 if power else math.exp(-FAR / 2)):
-                    distance = _nearest(x, weight, points, h, t, own, power)
+                    distance = _nearest(x, points, h, t, -1 if rest[t] else own, power)
                     if power:
-                        stretch = 1.5 * math.sqrt(distance)
-                    elif distance < 1e8:
+                        stretch = _PAST_THE_ROW * math.sqrt(distance)
+                    elif distance < _REMOTE:
                         shift = distance
                     else:  # So far out that only the nearest row counts; a wider kernel keeps the digits.
-                        shift, stretch = 1e8, math.sqrt(distance / 1e8)
+                        shift, stretch = _REMOTE, math.sqrt(distance / _REMOTE)
                     stage = 1
                     continue
-            out[t, 3], out[t, 4] = _invert(moments, gram, root), stretch
+            dropped[t], stretches[t] = _invert(moments, gram, root), stretch
             leverage = 0.0
             for a in range(size):
                 value = 0.0
@@ -172,11 +193,11 @@ def local_sums(
                     value += root[a, b] * right[b]
                 solved[a] = value
                 leverage += root[a, 0] * root[a, 0]
-            out[t, 1] = leverage * math.exp(min(shift / 2, 100.0)) if shift else leverage
+            leverages[t] = leverage * math.exp(min(shift / 2, 100.0)) if shift else leverage
             for b in range(size):
                 value, factor = 0.0, 0.0
                 for a in range(b, size):
                     value += root[a, b] * solved[a]
                     factor += root[a, b] * root[a, term] if a >= term else 0.0
-                out[t, 5 + b], out[t, 5 + size + b] = value, factor
+                coefficients[b, t], row_polynomial[b, t] = value, factor
             stage = 2 if len(noise) else 3

@@ -40,10 +40,10 @@ class Automatic(Selector):
             plug_in = DirectPlugIn(share_ties=True).select(problem)
         except DataError:
             return validated.because(WHY_CV.format("there are too few rows or distinct values for a plug-in rule"))
-        if plug_in.notes and problem.degree % 2:
+        if not plug_in.findings.balanced:
             return validated.because(WHY_CV.format("the plug-in rule finds no noise or no curvature to balance"))
 
-        unit, search = problem.sample.scales[0].sd, validated.diagnostics["search"]
+        unit, search = problem.sample.scales[0].sd, validated.findings
         plug_in_error = float(np.interp(np.log(plug_in.h / unit), np.log(search.grid), search.values))
         gain = search.values.min() / plug_in_error
         if validated.h < plug_in.h and gain < _CLEARLY_BETTER and _sparse_share(problem, search.h)[0] < 0.5:
@@ -66,7 +66,7 @@ def _sparse_share(problem: Problem, h: float) -> tuple[float, float]:
     """The share of the rows, and of the range, that has few distinct rows within two bandwidths."""
     sample, reach = problem.sample, 2 * h / problem.kernel.width
     even = np.linspace(0, 1, 101)
-    at_rows = sample.detail.points[np.searchsorted(np.cumsum(sample.detail.weight), even * (sample.n - 1))]
+    at_rows = sample.detail.points[np.searchsorted(np.cumsum(sample.detail.weight), even * (sample.size - 1))]
     neighbours = min(_FEW_ROWS, len(sample.detail) // 4 + 1)
     rows, span = (
         float(np.mean(sample.spacing.distance(points, neighbours, reach) > reach))
@@ -77,7 +77,7 @@ def _sparse_share(problem: Problem, h: float) -> tuple[float, float]:
 
 def _widest_as_good(problem: Problem, validated: Bandwidth) -> Bandwidth:
     """The one-standard-error rule: the widest bandwidth whose error cannot be told from the lowest."""
-    best = validated.diagnostics["search"].h
+    best = validated.findings.h
     cloud = problem.cloud(best, cells=2, pilot=True)
     if len(cloud) > _MOST_NODES:
         return validated

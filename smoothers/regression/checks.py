@@ -12,7 +12,7 @@ from smoothers.regression.problem import Problem
 _RUNS, _RUN_LENGTH = 10, 200  # A large sample is checked on this many runs of consecutive rows.
 
 
-def check_fit(problem: Problem, smooth: Callable[[Array], LocalFit], h: Array) -> list[str]:
+def check_fit(problem: Problem, smooth: Callable[[Array], LocalFit], h: Array, *, guarded: bool) -> list[str]:
     """Notes for a fit. ``smooth`` evaluates it at points in standard units, and ``h`` is its typical bandwidth."""
     sample = problem.sample
     if sample.n <= _RUNS * _RUN_LENGTH:
@@ -24,7 +24,7 @@ def check_fit(problem: Problem, smooth: Callable[[Array], LocalFit], h: Array) -
     across = smooth(sample.lower + sample.span * np.linspace(0, 1, 201)[:, None]) if sample.d == 1 else at_rows
     return [
         *_sparse_places(problem, across, h),
-        *_overshoot(problem, across),
+        *([] if guarded else _overshoot(problem, across)),
         *_autocorrelation(sample.y[rows] - at_rows.estimate),
         *(note for column in sample.columns for note in heavy_skew(column.name, column.values)),
     ]

@@ -34,7 +34,7 @@ def leave_one_out(problem: Problem, cloud: Cloud) -> Callable[[Array | float], A
 def score(problem: Problem, cloud: Cloud) -> Callable[[Array | float], float]:
     """A function from bandwidths to the mean squared leave-one-out error on these nodes."""
     errors = leave_one_out(problem, cloud)
-    return lambda h: float(errors(h).sum()) / problem.sample.n + _ROUNDING
+    return lambda h: float(errors(h).sum()) / problem.sample.size + _ROUNDING
 
 
 def search_line(problem: Problem, points: int = 16) -> Search:
@@ -83,4 +83,4 @@ class CrossValidation(Selector):
             "Predict each row from all the others, and take the bandwidth with the smallest mean squared error.",
             rf"\mathrm{{CV}}(h)=\frac1n\sum_i\big(Y_i-\hat m_{{-i}}(X_i)\big)^2={tex(error)}\ \text{{ at }}\ h={found}",
         )
-        return Bandwidth(h, self.name, {"cv": error}, [step], notes, {"search": search})
+        return Bandwidth(h, self.name, {"cv": error}, [step], notes, findings=search)

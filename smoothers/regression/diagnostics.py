@@ -9,9 +9,10 @@ from scipy.special import ndtr, ndtri
 from smoothers.core.compiled import Array
 from smoothers.core.engine import QUICK_REACH
 from smoothers.regression.bands import allow_for_estimated_noise
-from smoothers.regression.blocks import BlockedPilot, blocked_pilot
 from smoothers.regression.crossvalidation import score
 from smoothers.regression.fit import RegressionFit
+from smoothers.regression.plugin import PlugInFindings
+from smoothers.regression.plugin.blocks import blocked_pilot
 
 _SPARSE_ROWS = 5  # Below this effective number of rows, a significance map says nothing.
 
@@ -30,9 +31,8 @@ class PilotCurves:
 def pilot_curves(fit: RegressionFit) -> PilotCurves:
     """The pilot that the fit's selector used, or the default one if it used none."""
     sample = fit._sample
-    pilot = fit.bandwidth.diagnostics.get("pilot")
-    if not isinstance(pilot, BlockedPilot):
-        pilot = blocked_pilot(sample.detail, max(sample.n, 6))
+    found = fit.bandwidth.findings
+    pilot = found.pilot if isinstance(found, PlugInFindings) else blocked_pilot(sample.detail, max(sample.size, 6))
     u = np.linspace(-1, 1, 60)
     xs = [sample.outward(start + (end - start) * (u + 1) / 2) for start, end in pilot.table[:, :2]]
     ys = [
@@ -80,7 +80,7 @@ def significance_map(fit: RegressionFit, points: Array, rows: int = 24, level: f
     verdicts = np.empty((rows, len(points)))
     for row, h in enumerate(grid.tolist()):
         cloud = problem.cloud(h, pilot=True)
-        noise = cloud.weight * fit._noise(cloud.points)
+        noise = cloud.square * fit._noise(cloud.points)
         slope = problem.smooth(cloud, where, h, derivative=(1,), noise=noise, reach=QUICK_REACH)
         effective = slope.mass * h / problem.kernel.peak
         cluster = 2 * ndtr(np.sqrt(3 * np.log(len(points))) * step * problem.kernel.width / (2 * h)) - 1
@@ -108,7 +108,7 @@ def bias_and_variance(
         cloud = fit._problem.cloud(h)
         at_nodes = sample.outward(cloud.points)
         expected = fit._problem.smooth(
-            replace(cloud, y=truth(at_nodes)), points, h, noise=cloud.weight * noise(at_nodes)
+            replace(cloud, y=truth(at_nodes)), points, h, noise=cloud.square * noise(at_nodes)
         )
         bias[index], variance[index] = np.mean((expected.estimate - target) ** 2), expected.variance.mean()
     return grid * sample.sd, bias, variance

@@ -29,13 +29,16 @@ class NoiseField:
         # With one predictor a quadratic is cheap, and keeps the fit's own bias out of the residuals.
         basis = full_basis(d, max(problem.degree, 2 if d == 1 else 1))
         fit = replace(problem, widen=True).smooth(
-            cloud, nodes.points, h, basis, noise=cloud.weight, leave_out=own, reach=QUICK_REACH
+            cloud, nodes.points, h, basis, noise=cloud.square, leave_out=own, reach=QUICK_REACH
         )
-        expected = 1 + np.maximum(fit.variance - np.minimum(fit.leverage, 1) ** 2, 0)
-        self._nodes = replace(nodes, y=fit.left_out_errors(nodes) / (nodes.weight * expected))
+        own_part = np.minimum(fit.leverage * (nodes.weight / nodes.rows), 1)
+        expected = 1 + np.maximum(fit.variance - own_part**2, 0)
+        # A row's noise reaches the fit in proportion to its squared weight, so that is how its residual counts here.
+        self._nodes = replace(nodes, weight=nodes.square, y=fit.left_out_errors(nodes) / (nodes.weight * expected))
+        self._rows = nodes.rows
         self._spacing = Spacing(nodes.x)
         self._h = h / problem.kernel.width
-        self._neighbours = max(3, round(_POOLED_ROWS / float(np.median(nodes.weight))))
+        self._neighbours = max(3, round(_POOLED_ROWS / float(np.median(nodes.rows))))
 
     def __len__(self) -> int:
         return len(self._nodes)
@@ -48,7 +51,7 @@ class NoiseField:
     def freedom(self) -> float:
         """The degrees of freedom of σ² at a typical row: the effective number of residuals in the average."""
         typical = self._nodes.points[:: max(len(self._nodes) // 50, 1)]
-        return 1 / float(np.median(self._average(typical, self._nodes.weight).variance))
+        return 1 / float(np.median(self._average(typical, self._nodes.weight**2 / self._rows).variance))
 
     def _average(self, points: Array, noise: Array | None = None) -> LocalFit:
         h = np.maximum(self._h, self._spacing.distance(points, self._neighbours, 2 * self._h.min())[:, None] / 2)

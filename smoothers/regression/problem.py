@@ -11,7 +11,12 @@ from smoothers.core.compiled import Array
 from smoothers.core.engine import LocalFit, local_fit
 from smoothers.core.kernels import GAUSSIAN, Kernel
 from smoothers.core.lazy import cached_property
+from smoothers.core.spacing import distance_to_rows
 from smoothers.regression.sample import Sample
+
+_WELL_TIED = 20  # So many rows at one value of x fix the curve there, with little help from its neighbours.
+_TIED_WIDENING = 0.6  # Of the usual floor. A Gaussian then gives the next value 0.4 % of the weight: no visible bias.
+_FINEST = 5e-4  # Of the interquartile range. No plot shows finer detail, and a search that far is slow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,15 @@ class Problem:
         half = self.kernel.width / 2
         return half * self.sample.spacing.distance(points, neighbours, least / half)[:, None]
 
+    def widened(self, points: Array, h: Array | float, basis: Basis | None = None) -> Array:
+        """A finished fit's bandwidths (k, d): ``h`` raised to `floor`, which gives way where many rows are tied."""
+        floor = self.floor(points, basis=basis, h=h)
+        if self.sample.d == 1 and (raised := (floor > h)[:, 0]).any():
+            nodes = self.sample.detail
+            by_rows = distance_to_rows(nodes.x[0], nodes.rows, points[raised, 0], _WELL_TIED) * self.kernel.width / 2
+            floor[raised, 0] = np.clip(by_rows, _TIED_WIDENING * floor[raised, 0], floor[raised, 0])
+        return np.maximum(h, floor)
+
     def smooth(
         self, cloud: Cloud, points: Array, h: Array | float, basis: Basis | None = None, **options: Any
     ) -> LocalFit:
@@ -56,11 +70,11 @@ class Problem:
     @cached_property
     def limits(self) -> tuple[float, float]:
         """With one predictor: the narrowest and the widest bandwidth worth having."""
-        cloud, n = self.sample.detail, self.sample.n
+        cloud, n = self.sample.detail, self.sample.size
         gaps = cloud.x[0, 1:] - cloud.x[0, :-1]
         gaps.partition(len(gaps) // 2)
         typical_gap = float(gaps[len(gaps) // 2])
         quartiles = cloud.x[0, cloud.weight.cumsum().searchsorted((n / 4, 3 * n / 4))]
         span = float(self.sample.span[0])
-        narrowest = max(typical_gap / 2, float(quartiles[1] - quartiles[0]) * max(1 / n, 5e-4), span * 1e-12)
+        narrowest = max(typical_gap / 2, float(quartiles[1] - quartiles[0]) * max(1 / n, _FINEST), span * 1e-12)
         return min(narrowest, span / 20) * self.kernel.width, span * self.kernel.width

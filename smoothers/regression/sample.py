@@ -8,28 +8,25 @@ from typing import Any
 import numpy as np
 
 from smoothers.core.cloud import Cloud
+from smoothers.core.columns import Column, as_column, as_columns
 from smoothers.core.compiled import Array, Indices, compiled
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import (
-    Column,
-    Scale,
-    as_column,
-    as_columns,
-    check_independent,
-    complete_rows,
-    distinct_values,
-    standardise,
-)
 from smoothers.core.lazy import cached_property
+from smoothers.core.notes import Note
+from smoothers.core.rows import Rows, check_rows
+from smoothers.core.scales import Scale, check_independent, distinct_values, standardise
 from smoothers.core.spacing import Spacing, projection
 
 MAX_PREDICTORS = 4
 EXACT_ROWS = 2000  # A fit to this many rows or fewer is never binned.
-EXACT_ROWS_FOR_PILOTS = 300
+EXACT_ROWS_FOR_PILOTS = 300  # A step on the way to a bandwidth need not be exact, so it is binned sooner.
 # The grid overhangs the data by odd amounts, so that rounded values do not sit on the edges of its cells.
 _OVERHANG_BELOW, _GRID_LENGTH = 0.00613717, 1.01370313
-_DEEPEST_LEVEL = 44
-_CACHED_GRIDS = 24
+_DEEPEST_LEVEL = 44  # With more than 2⁴⁴ cells, a cell's width nears the rounding of x.
+_CACHED_GRIDS, _SPARE_NODES = 24, 50_000  # Grids are kept for a slider's sweep, within four times the rows and this.
+_DETAIL = 256  # Enough nodes to cut five blocks from, each to within a fiftieth.
+_LARGEST_EXPONENT = 700.0  # Of e, in a float.
+_SPARE_ROWS = 4  # Beyond one for each predictor: a line, a left-out row, and some noise to measure.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,39 +35,69 @@ class Sample:
 
     Attributes:
         x: The predictors, with shape (d, n).
-        columns: The predictors as given, less incomplete rows; ``response`` is the same for y.
+        rows: The predictors and then y as given, less incomplete rows, with their weights and clusters.
         memo: Slow results that depend on the rows alone, which selectors share.
     """
 
     x: Array
     y: Array
-    columns: Sequence[Column]
-    response: Column
+    rows: Rows
     scales: Sequence[Scale]
     y_scale: Scale
-    notes: Sequence[str]
     memo: dict[str, Any] = field(default_factory=dict, init=False)
     _grids: dict[tuple[int, ...], Cloud] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, x: Any, y: Any) -> "Sample":
+    def of(cls, x: Any, y: Any, *, weights: Any = None, frequencies: Any = None, clusters: Any = None) -> "Sample":
         """Check, clean and standardise what the user passed."""
         predictors, response = as_columns(x, "x"), as_column(y, "y")
         d = len(predictors)
-        (*columns, response), notes = complete_rows([*predictors, response], minimum=min(d, MAX_PREDICTORS) + 4)
+        rows = check_rows(
+            [*predictors, response],
+            minimum=min(d, MAX_PREDICTORS) + _SPARE_ROWS,
+            weights=weights,
+            frequencies=frequencies,
+            clusters=clusters,
+        )
+        return cls.of_rows(rows)
+
+    @classmethod
+    def of_rows(cls, rows: Rows) -> "Sample":
+        """Standardise checked rows, whose last column is y."""
+        *columns, response = rows.columns
+        d = len(columns)
         if d > MAX_PREDICTORS:
             raise DataError(f"There are {d} predictors, and smoothing works with at most four. Drop {d - 4} of them.")
         if response.is_date:
             raise DataError(f"Column '{response.name}' holds dates. Use it as the predictor, and a number as y.")
-        z = np.empty((d, len(response.values)))
-        scales = [standardise(column, z[j])[1] for j, column in enumerate(columns)]
+        z = np.empty((d, len(rows)))
+        scales = [standardise(column, z[j], weight=rows.weight)[1] for j, column in enumerate(columns)]
         _check_design(z, columns)
-        standard_y, y_scale = standardise(response, may_be_constant=True)
-        return cls(z, standard_y, columns, response, scales, y_scale, notes)
+        y, y_scale = standardise(response, may_be_constant=True, weight=rows.weight)
+        return cls(z, y, rows, scales, y_scale)
+
+    @property
+    def columns(self) -> Sequence[Column]:
+        """The predictors as given."""
+        return self.rows.columns[:-1]
+
+    @property
+    def response(self) -> Column:
+        return self.rows.columns[-1]
+
+    @property
+    def notes(self) -> Sequence[Note]:
+        return self.rows.notes
 
     @property
     def n(self) -> int:
+        """The number of rows stored, which sets the cost of a step. Formulas take `size`."""
         return len(self.y)
+
+    @property
+    def size(self) -> float:
+        """The n of the formulas, which the weights of every cloud add up to: see `Rows.size`."""
+        return self.rows.size
 
     @property
     def d(self) -> int:
@@ -110,12 +137,27 @@ class Sample:
     def in_units(self, value: float, *, x: float = 0, y: float = 0) -> float:
         """A value with these powers of the first predictor's unit and of y's, in the data's units."""
         exponent = x * math.log(self.scales[0].sd) + y * math.log(self.y_scale.sd)
-        return float(value) * math.exp(min(exponent, 700.0))
+        return float(value) * math.exp(min(exponent, _LARGEST_EXPONENT))
 
     def take(self, rows: Indices) -> "Sample":
         """Some of the rows, in the same standard units."""
-        *columns, response = (replace(c, values=c.values[rows]) for c in (*self.columns, self.response))
-        return Sample(self.x.take(rows, axis=1), self.y[rows], columns, response, self.scales, self.y_scale, ())
+        return Sample(self.x.take(rows, axis=1), self.y[rows], self.rows.take(rows), self.scales, self.y_scale)
+
+    def with_y(self, y: Array) -> "Sample":
+        """The same rows with another response, in the same standard units."""
+        other = replace(self, y=y)
+        other.__dict__["spacing"] = self.spacing
+        return other
+
+    def nodes(self, rows: Indices | None = None) -> Cloud:
+        """A node for each of these rows, or for every row, in that order."""
+        weight, single = self.rows.weight, self.rows.single
+        if rows is None:
+            return Cloud.of(self.x, self.y, weight, single)
+        return Cloud.of(self.x[:, rows], self.y[rows], *(None if v is None else v[rows] for v in (weight, single)))
+
+    def _binned(self, levels: tuple[int, ...]) -> Cloud:
+        return Cloud.of_binned(self.x, self.y, *self._grid(levels), self.rows.weight, self.rows.single)
 
     def spread(self, count: int) -> Indices:
         """Up to ``count`` rows spread evenly through the design: the same ones, whatever the row order and units."""
@@ -135,7 +177,7 @@ class Sample:
     @cached_property
     def exact(self) -> Cloud:
         """Every row, with ties merged."""
-        return Cloud.of(self.x, self.y).merged()
+        return self.nodes().merged()
 
     @property
     def detail(self) -> Cloud:
@@ -147,12 +189,12 @@ class Sample:
         if self.n > EXACT_ROWS:
             first = min(max(round(math.log2(self.n)) - 6, 10), 15)
             for level in (first, first + 6):
-                cloud = Cloud.of_binned(self.x, self.y, *self._grid((level,)))
-                if cloud.weight.max() <= self.n / 256:
+                cloud = self._binned((level,))
+                if cloud.weight.max() <= self.size / _DETAIL:
                     return cloud, level
         return self.exact, _DEEPEST_LEVEL
 
-    def detail_for_cuts(self, ranks: Sequence[int]) -> Cloud:
+    def detail_for_cuts(self, ranks: Sequence[float]) -> Cloud:
         """`detail`, with the rows themselves wherever a cut after one of these numbers of rows would fall."""
         cloud, level = self._detail
         if level == _DEEPEST_LEVEL or not ranks:
@@ -161,7 +203,7 @@ class Sample:
         cells, opened = ((cloud.x[0] - origin) * density).astype(np.int64), np.zeros(2**level + 1, np.bool_)
         opened[cells[cloud.weight.cumsum().searchsorted(ranks)]] = True
         rows = _rows_in_cells(self.x[0], origin, density, opened)
-        return cloud.take(np.flatnonzero(~opened[cells])).joined(Cloud.of(self.x[0, rows], self.y[rows]).merged())
+        return cloud.take(np.flatnonzero(~opened[cells])).joined(self.nodes(rows).merged())
 
     def cloud(self, h: Array | float, *, cells: float | None = None, pilot: bool = False) -> Cloud:
         """What to hand the engine for a Gaussian bandwidth ``h`` (a number, or one per axis), or anything wider.
@@ -182,8 +224,11 @@ class Sample:
             if self.d == 1 and levels[0] <= self._detail[1]:
                 cloud = self.detail.binned(*self._grid(levels)) if levels[0] < self._detail[1] else self.detail
             else:
-                cloud = Cloud.of_binned(self.x, self.y, *self._grid(levels))
-            if len(self._grids) >= _CACHED_GRIDS or sum(map(len, list(self._grids.values()))) > 4 * self.n + 50_000:
+                cloud = self._binned(levels)
+            if (
+                len(self._grids) >= _CACHED_GRIDS
+                or sum(map(len, list(self._grids.values()))) > 4 * self.n + _SPARE_NODES
+            ):
                 self._grids.clear()
             self._grids[levels] = cloud
         return cloud

@@ -110,7 +110,7 @@ def test_unusable_input_names_its_cause(x, y, options, words):
 def test_bad_options_and_points():
     fit = sm.fit_regression(X, Y)
     for call in (
-        lambda: fit.predict([np.nan]),
+        lambda: fit.predict([np.inf]),
         lambda: fit.predict(X, 2),
         lambda: fit.band(X, 95),
         lambda: sm.RuleOfThumb(max_blocks=0),
@@ -126,7 +126,7 @@ def test_dates_count_in_days():
     fit, plain = sm.fit_regression(dates, Y, "dpi"), sm.fit_regression(np.arange(60) / 2, Y, "dpi")
     assert fit.bandwidth.h == pytest.approx(plain.bandwidth.h)
     assert fit.predict(dates[10]) == pytest.approx(plain.predict(5))
-    assert fit.to_frame()["when"].iloc[0] == pd.Timestamp("2024-02-29 23:00")
+    assert fit.to_frame()["when"].iloc[0] == pd.Timestamp("2024-02-29 23:00", tz="UTC")
     assert fit.refit(pd.Timedelta(hours=36)).bandwidth.h == 1.5
 
 

@@ -9,19 +9,49 @@ from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, compiled
 
 NOISE_FLOOR = 1e-20  # A smaller variance, in standard units, is rounding.
-_ROWS_PER_BLOCK = 20
+_ROWS_PER_BLOCK = 20  # The paper's least, against overfitting.
+_SLACK = 1e-6  # Of a row: sums of weights that differ by less are equal.
+_UNIDENTIFIED = 1e-22  # A polynomial whose norm falls by this factor is zero at the block's points.
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """How to cut: into a ``fixed`` number of blocks, or into up to ``most``; of equal counts, or of equal widths."""
+
+    most: int = 5
+    fixed: int | None = None
+    equal_widths: bool = False
+
+    def tried(self, n: float) -> int:
+        """The largest block count that Cp considers."""
+        return max(min(int(n // _ROWS_PER_BLOCK), self.most), 1)
+
+    def ranks(self, n: float) -> list[float]:
+        """After how many rows a cut may fall inside a node."""
+        counts = () if self.equal_widths else {*range(2, self.tried(n) + 1), self.fixed or 1}
+        return sorted({block * (n // count) for count in counts for block in range(1, count)})
+
+    def edges(self, cloud: Cloud, n: float, count: int) -> Array:
+        """The numbers of rows before each block, and then n. Blocks that would be empty are left out."""
+        if self.equal_widths:
+            x = cloud.x[0]
+            nodes = np.unique(x.searchsorted(np.linspace(x[0], x[-1], count + 1)[:-1]))
+            return np.r_[np.r_[0.0, cloud.weight.cumsum()][nodes], n]
+        # The remainder goes to the last block, as in R.
+        return np.array([*(block * (n // count) for block in range(count)), n], dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
 class BlockedPilot:
-    """Least-squares polynomials of degree s + 2 over blocks of equal counts, in standard units.
+    """Least-squares polynomials of degree s + 2 over blocks, in standard units.
 
     Attributes:
         count: The number of blocks, N.
         cp: Mallows's Cp for 1, 2, … blocks.
-        variance: σ², the residual variance.
+        variance: σ², the residual variance, which has ``freedom`` degrees of freedom.
         curvature: θ_ss, the mean square of the s-th derivative at the data; ``cross`` is θ_{s,s+2}.
         table: A row per block: its ends, then its coefficients in a variable that runs from −1 to 1 between them.
+        order_matters: Whether tied rows were cut in row order, and that changed the result.
     """
 
     count: int
@@ -30,6 +60,9 @@ class BlockedPilot:
     curvature: float
     cross: float
     table: Array
+    freedom: float
+    rule: Blocks
+    order_matters: bool = False
 
     def __call__(self, x: Array) -> Array:
         """The fitted values."""
@@ -39,57 +72,45 @@ class BlockedPilot:
         return np.polynomial.polynomial.polyval(u, self.table[block, 2:].T, tensor=False)
 
 
-def most_blocks(n: int, max_blocks: int) -> int:
-    """The largest block count that Cp considers."""
-    return max(min(n // _ROWS_PER_BLOCK, max_blocks), 1)
-
-
-def cut_ranks(n: int, max_blocks: int, blocks: int | None) -> list[int]:
-    """After how many rows the pilot may cut."""
-    counts = {*range(2, most_blocks(n, max_blocks) + 1), blocks or 1}
-    return sorted({block * (n // count) for count in counts for block in range(1, count)})
-
-
-def blocked_pilot(
-    cloud: Cloud, n: int, *, max_blocks: int = 5, blocks: int | None = None, order: int = 2
-) -> BlockedPilot:
+def blocked_pilot(cloud: Cloud, n: float, *, blocks: Blocks | None = None, order: int = 2) -> BlockedPilot:
     """Fit the pilot for derivative ``order`` (quartics, by default) to the sorted nodes of n rows."""
-    terms = order + 3
-    most = most_blocks(n, max_blocks)
+    rule, terms = blocks or Blocks(), order + 3
+    most = rule.tried(n)
     fits = {
-        count: _fit_blocks(cloud.x[0], cloud.weight, cloud.y, cloud.scatter, n, count, order)
-        for count in {*range(1, most + 1), blocks or 1}
+        count: _fit_blocks(cloud.x[0], cloud.weight, cloud.y, cloud.scatter, rule.edges(cloud, n, count), order)
+        for count in {*range(1, most + 1), rule.fixed or 1}
     }
-    counts = np.arange(1, most + 1)
+    fitted = terms * np.array([len(fits[count][0]) for count in range(1, most + 1)])
     rss = np.maximum([fits[count][1] for count in range(1, most + 1)], n * NOISE_FLOOR)
-    cp = rss / (rss[-1] / (n - terms * most)) - (n - 2 * terms * counts)
-    count = blocks or int(cp.argmin()) + 1
+    cp = rss / (rss[-1] / (n - fitted[-1])) - (n - 2 * fitted)
+    count = rule.fixed or int(cp.argmin()) + 1
     table, chosen_rss, curvature, cross = fits[count]
-    return BlockedPilot(count, cp, max(chosen_rss / (n - terms * count), NOISE_FLOOR), curvature, cross, table)
+    freedom = n - terms * len(table)
+    return BlockedPilot(count, cp, max(chosen_rss / freedom, NOISE_FLOOR), curvature, cross, table, freedom, rule)
 
 
 @compiled
 def _fit_blocks(
-    x: Array, weight: Array, y: Array, scatter: Array, n: int, count: int, order: int
+    x: Array, weight: Array, y: Array, scatter: Array, edges: Array, order: int
 ) -> tuple[Array, float, float, float]:
-    """Blocks of n // count rows, the remainder going to the last, as in R. Returns the table, RSS, θ_ss, θ_{s,s+2}.
+    """Blocks between these numbers of rows. Returns the table, RSS, θ_ss and θ_{s,s+2}.
 
     A cut through a node of several rows shares it between the two blocks. Each fit is built from
     polynomials orthogonal on its own points, which stays accurate however those are spread.
     """
-    terms = order + 3
+    terms, count, n = order + 3, len(edges) - 1, edges[-1]
     table = np.zeros((count, 2 + terms))
     share, u, residual = np.empty(len(x)), np.empty(len(x)), np.empty(len(x))
     current, previous = np.empty(len(x)), np.empty(len(x))
     rss = curvature = cross = passed = 0.0
     first = 0
     for block in range(count):
-        start, end = block * (n // count), n if block == count - 1 else (block + 1) * (n // count)
-        while passed + weight[first] <= start + 1e-6:
+        start, end = edges[block], edges[block + 1]
+        while first < len(x) - 1 and passed + weight[first] <= start + _SLACK:
             passed += weight[first]
             first += 1
         m, reached = 0, passed
-        while first + m < len(x) and reached < end - 1e-6:
+        while first + m < len(x) and (m == 0 or reached < end - _SLACK):
             share[m] = min(reached + weight[first + m], end) - max(reached, start)
             rss += scatter[first + m] * share[m] / weight[first + m]
             reached += weight[first + m]
@@ -108,7 +129,7 @@ def _fit_blocks(
                 norm += value * current[i]
                 centre += value * current[i] * u[i]
                 slope += value * residual[i]
-            if k > 0 and norm < 1e-22 * last_norm:
+            if k > 0 and norm < _UNIDENTIFIED * last_norm:
                 break
             centre, slope, ratio, last_norm = centre / norm, slope / norm, norm / last_norm, norm
             for i in range(m):

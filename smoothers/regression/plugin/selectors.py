@@ -1,7 +1,4 @@
-"""Plug-in bandwidths for one predictor.
-
-Ruppert, Sheather and Wand (1995), "An effective bandwidth selector for local least squares regression", JASA 90.
-"""
+"""The rule of thumb, the direct plug-in, and solve-the-equation."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from smoothers.core.errors import DataError
-from smoothers.core.results import Bandwidth, Step
+from smoothers.core.notes import Note
+from smoothers.core.results import Bandwidth
 from smoothers.core.search import largest_root
 from smoothers.core.selectors import Selector, option, register
-from smoothers.core.text import tex
+from smoothers.regression.plugin.blocks import BlockedPilot, Blocks
+from smoothers.regression.plugin.recipe import Curvature, Recipe
+from smoothers.regression.plugin.steps import explained
 from smoothers.regression.problem import Problem
-from smoothers.regression.recipe import Recipe
 
 _TRIM = "Boundary trim", "The share of the range, at each end, that is left out when the curvature is measured."
 _TIES = "Share tied rows", "Where a block cut falls among equal x, share those rows. R cuts them in row order."
@@ -42,16 +41,26 @@ class _PlugIn(Selector):
         limits=(0, 0.25), shown=(0, 0.05), advanced=True,
     )  # fmt: skip
     share_ties: bool = option(True, *_TIES, advanced=True)
+    equal_widths: bool = option(
+        False, "Blocks of equal width", "Cut the range evenly, and not the rows.", advanced=True
+    )  # fmt: skip
 
-    def _recipe(self, problem: Problem) -> Recipe:
+    def _start(self, problem: Problem) -> tuple[Recipe, BlockedPilot]:
+        problem = self._trimmed(problem) if self.tail_trim else problem
+        recipe = Recipe(problem, self.name, derivative=self.derivative, unequal_noise=self.unequal_noise)
+        blocks = Blocks(self.max_blocks, self.blocks, self.equal_widths)
+        return recipe, recipe.blocked_pilot(blocks, share_ties=self.share_ties)
+
+    def _trimmed(self, problem: Problem) -> Problem:
         sample = problem.sample
+        if sample.rows.weight is not None:
+            raise DataError("tail_trim drops whole rows, and does not work with weights or frequencies. Set it to 0.")
         if dropped := math.floor(self.tail_trim * sample.n):
             order = np.lexsort((sample.y, sample.x[0]) if self.share_ties else sample.x)
             sample = sample.take(order[dropped:-dropped])
             if not sample.span[0]:
                 raise DataError(f"The tail trim leaves one value of '{sample.names[0]}'. Trim less.")
-            problem = replace(problem, sample=sample)
-        return Recipe(problem, self.name, derivative=self.derivative, unequal_noise=self.unequal_noise)
+        return replace(problem, sample=sample)
 
 
 @register
@@ -67,15 +76,15 @@ class RuleOfThumb(_PlugIn):
         tail_trim: The share of the rows to ignore at each end. Default 0; R's ``dpill`` uses 0.01.
         share_ties: Where a block cut falls among equal values of x, share those rows between the two blocks, so that
             their order cannot matter. Default True.
+        equal_widths: Cut the range into blocks of equal width, and not the rows into equal counts. Default False.
     """
 
     name = "rot"
     label = "Rule of thumb"
 
     def select(self, problem: Problem) -> Bandwidth:
-        recipe = self._recipe(problem)
-        pilot, noise = recipe.blocked_pilot(self.max_blocks, self.blocks, self.share_ties)
-        return recipe.result(noise, pilot.curvature)
+        recipe, pilot = self._start(problem)
+        return explained(recipe, recipe.balance(pilot, recipe.pilot_noise(pilot)))
 
 
 @register
@@ -97,12 +106,10 @@ class DirectPlugIn(_PlugIn):
     share_ties: bool = option(False, *_TIES, advanced=True)
 
     def select(self, problem: Problem) -> Bandwidth:
-        recipe = self._recipe(problem)
-        pilot, pilot_noise = recipe.blocked_pilot(self.max_blocks, self.blocks, self.share_ties)
-        g = recipe.pilot_bandwidth(pilot, pilot_noise)
-        theta = recipe.curvature(g, self.boundary_trim)
-        recipe.record_curvature(theta, self.boundary_trim)
-        return recipe.result(recipe.noise(pilot, theta), theta)
+        recipe, pilot = self._start(problem)
+        pilot_noise = recipe.pilot_noise(pilot)
+        measured = recipe.curvature(recipe.pilot_bandwidth(pilot, pilot_noise), self.boundary_trim)
+        return explained(recipe, recipe.balance(pilot, pilot_noise, recipe.noise(pilot, measured.theta), measured))
 
 
 @register
@@ -122,33 +129,19 @@ class SolveTheEquation(_PlugIn):
     boundary_trim: float = option(0.0, *_TRIM, symbol="α", limits=(0, 0.45), shown=(0, 0.2))
 
     def select(self, problem: Problem) -> Bandwidth:
-        recipe = self._recipe(problem)
-        pilot, pilot_noise = recipe.blocked_pilot(self.max_blocks, self.blocks, self.share_ties)
-        first_theta = recipe.curvature(recipe.pilot_bandwidth(pilot, pilot_noise), DirectPlugIn.boundary_trim)
-        recipe.record_curvature(first_theta, DirectPlugIn.boundary_trim)
-        noise = recipe.noise(pilot, first_theta)
+        recipe, pilot = self._start(problem)
+        pilot_noise = recipe.pilot_noise(pilot)
+        measured = recipe.curvature(recipe.pilot_bandwidth(pilot, pilot_noise), DirectPlugIn.boundary_trim)
+        noise, factor, power = recipe.noise(pilot, measured.theta), recipe.equation_factor(pilot), 2 * recipe.order + 1
 
-        power = 2 * recipe.order + 1
-        factor = recipe.pilot_factor(pilot) * pilot.curvature / recipe.c1
+        def curvature_for(h: float) -> Curvature:
+            return recipe.curvature(recipe.limited((factor * h**power) ** (1 / (power + 2))), self.boundary_trim)
 
-        def pilot_for(h: float) -> float:
-            return recipe.limited((factor * h**power) ** (1 / (power + 2)))
-
-        def excess(h: float) -> float:
-            return math.log(recipe.optimal(noise, recipe.curvature(pilot_for(h), self.boundary_trim)) / h)
-
-        root = largest_root(excess, *recipe.problem.limits)
-        if root.edge == "lower":
-            recipe.notes.append("The equation has no root among the bandwidths searched. Compare with 'dpi' or 'cv'.")
-        g = pilot_for(root.h)
-        recipe.steps["g_solved"] = recipe.sample.in_units(g, x=1)
-        recipe.explanation.append(
-            Step(
-                "Tie the pilot to h itself, and solve for the h that its own curvature reproduces.",
-                rf"g(h)={tex(recipe.sample.in_units(factor, x=2) ** (1 / (power + 2)))}\,h^{{{power}/{power + 2}}}"
-                rf"={tex(recipe.steps['g_solved'])}",
-            )
+        root = largest_root(
+            lambda h: math.log(recipe.optimal(noise, curvature_for(h).theta) / h), *recipe.problem.limits
         )
-        theta = recipe.curvature(g, self.boundary_trim)
-        recipe.record_curvature(theta, self.boundary_trim)
-        return recipe.result(noise, theta)
+        rootless = Note(
+            "The equation has no root among the bandwidths searched. Compare with 'dpi' or 'cv'.", "no-root"
+        )
+        found = recipe.balance(pilot, pilot_noise, noise, measured, curvature_for(root.h))
+        return explained(recipe, found, [rootless] if root.edge == "lower" else [])
