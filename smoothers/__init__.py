@@ -1,5 +1,6 @@
 """Kernel smoothing and bandwidth selection. Whatever is not exported here is private."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from smoothers.averages import Average, MBootstrap, PowellStoker, average_density, average_derivative, partially_linear
@@ -105,7 +106,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The scikit-learn estimators load on first use, since that library is optional."""
+    """Plots and the scikit-learn estimators load on first use, since their libraries are slow or optional."""
+    if name in ("plots", "explore"):
+        plots = import_module("smoothers.plots")
+        return plots if name == "plots" else plots.explore
     if name in ("KernelDensity", "KernelRegressor"):
         from smoothers import sklearn
 

@@ -106,6 +106,16 @@ class Cloud:
         single = _binned(self.x, self.weight, self.single, self.scatter, origin, 1 / step).y
         return replace(nodes, single=np.clip(single, self.single.min(), self.single.max()))
 
+    def grouped(self, cell: Indices) -> "Cloud":
+        """Nodes on a line, summarised over cells whose numbers rise along it."""
+
+        def summary(y: Array) -> Array:
+            return _summarise_line(self.x, self.weight, y, self.scatter, cell, int(cell[-1]) + 1, 0.0, 0.0).copy()
+
+        nodes = summary(self.y)
+        single = None if self.single is None else np.clip(summary(self.single)[2], self.single.min(), self.single.max())
+        return Cloud(nodes[:1], nodes[1], nodes[2], nodes[3], single)
+
     @staticmethod
     def of_binned(
         x: Array, y: Array, origin: Array, step: Array, weight: Array | None = None, single: Array | None = None

@@ -24,6 +24,7 @@ EXACT_ROWS_FOR_PILOTS = 300  # A step on the way to a bandwidth need not be exac
 _OVERHANG_BELOW, _GRID_LENGTH = 0.00613717, 1.01370313
 _DEEPEST_LEVEL = 44  # With more than 2⁴⁴ cells, a cell's width nears the rounding of x.
 _CACHED_GRIDS, _SPARE_NODES = 24, 50_000  # Grids are kept for a slider's sweep, within four times the rows and this.
+_COARSE_ROWS = 50_000  # With three or four predictors, finer cells than a bandwidth would hardly thin so many rows.
 _DETAIL = 256  # Enough nodes to cut five blocks from, each to within a fiftieth.
 _LARGEST_EXPONENT = 700.0  # Of e, in a float.
 _SPARE_ROWS = 4  # Beyond one for each predictor: a line, a left-out row, and some noise to measure.
@@ -209,13 +210,14 @@ class Sample:
         """What to hand the engine for a Gaussian bandwidth ``h`` (a number, or one per axis), or anything wider.
 
         Args:
-            cells: The least number of cells per bandwidth; by default 4 with one predictor and 3 with more.
+            cells: The least number of cells per bandwidth; by default 4 with one predictor and 3 with more, but
+                1 for a large sample of three or four.
             pilot: Bin smaller samples too. That suits a step on the way to a bandwidth, which need not be exact.
         """
         if self.n <= (EXACT_ROWS_FOR_PILOTS if pilot else EXACT_ROWS):
             return self.exact
         # A line coarser than 32 cells would save less time than it takes to make.
-        usual, least = (4, 5) if self.d == 1 else (3, 2)
+        usual, least = (4, 5) if self.d == 1 else (1 if self.d >= 3 and self.n > _COARSE_ROWS else 3, 2)
         factor = _GRID_LENGTH * (cells or usual)
         wanted = [math.ceil(math.log2(factor * count)) for count in (self.span / h).tolist()]
         levels = tuple([min(max(level, least), _DEEPEST_LEVEL) for level in wanted])

@@ -1,0 +1,129 @@
+"""How the rows lie along x: a few hundred nodes that stand for them, and how far apart they are around each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smoothers.core.cloud import Cloud
+from smoothers.core.compiled import Array, compiled, first_at_least
+from smoothers.regression.sample import Sample
+
+_EXACT_NODES = 500  # Up to this many, summarising would save little.
+_CELLS = (150, 600, 2400)  # Of two nodes each. The first resolves some thirty peaks, and the last some five hundred.
+_ROWS_PER_CELL = 3  # A line through fewer leaves no residuals to measure.
+_UNRESOLVED = 1.25  # Cells whose residual variance is this many times the finest cells' hide part of the curve.
+_NEIGHBOURS, _NEIGHBOURS_SHARE = 12, 0.1  # The spacing is that of a tenth of the rows, to be steady, and at least 12.
+_FLOOR_ROWS = 5  # A line through fewer rows follows single points.
+_FLOOR = 0.7  # Of the distance to those rows. With even spacing that is one gap.
+_TIED_FLOOR = 0.3  # Of the usual gap between values. A Gaussian then gives the next value 0.4 % of the weight.
+_FILL = 100  # Knots spread evenly over the range, so that gaps have some.
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A bandwidth that is linear between knots and constant beyond them, in the data's units: a `Bandwidth.local`."""
+
+    x: Array
+    h: Array
+
+    def __call__(self, points: Array) -> Array:
+        return np.interp(points[:, 0], self.x, self.h)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """In standard units, with bandwidths as a Gaussian's.
+
+    Attributes:
+        nodes: The rows, or a summary whose cells are narrow both in x and in rank.
+        ranks: Each node's place among the rows, from 0 to 1.
+        knots: The nodes' places and some between them; ``at_nodes`` picks the former.
+        typical: The spacing r at a typical row: the geometric mean of the distance to the nearest tenth of the rows.
+        shape: log(r/typical) at the knots.
+        floor: At the knots, the bandwidth that just reaches the nearest few rows.
+        finest: The narrowest bandwidth at a typical row that the nodes resolve.
+    """
+
+    sample: Sample
+    nodes: Cloud
+    ranks: Array
+    knots: Array
+    at_nodes: np.ndarray
+    typical: float
+    shape: Array
+    floor: Array
+    finest: float
+
+    def widths(self, log_h: Array | float, power: float = 0.0) -> Array:
+        """exp(log_h) (r/typical)^power at the knots, with the floor added in quadrature, which leaves no corner."""
+        return np.hypot(np.exp(log_h + power * self.shape), self.floor)
+
+    def profile(self, widths: Array) -> Profile:
+        """Bandwidths at the knots, as a function in the data's units."""
+        return Profile(self.sample.outward(self.knots), widths * self.sample.sd)
+
+    def median(self, widths: Array) -> float:
+        """The median over the rows of values at the knots."""
+        values = widths[self.at_nodes]
+        order = values.argsort()
+        weight = self.nodes.weight[order]
+        return float(np.interp(0.5, (weight.cumsum() - weight / 2) / weight.sum(), values[order]))
+
+
+def layout_of(sample: Sample) -> Layout:
+    """The layout of a sample with one predictor."""
+    if "layout" not in sample.memo:
+        sample.memo["layout"] = _lay_out(sample)
+    layout: Layout = sample.memo["layout"]
+    return layout
+
+
+def _lay_out(sample: Sample) -> Layout:
+    detail, nodes = sample.detail, _nodes(sample)
+    x, rows = nodes.x[0], nodes.rows
+    knots = np.unique(np.concatenate([x, (x[1:] + x[:-1]) / 2, np.linspace(x[0], x[-1], _FILL)[1:-1]]))
+    at_nodes, gap = knots.searchsorted(x), float(np.median(np.diff(detail.x[0])))
+    neighbours = max(_NEIGHBOURS, _NEIGHBOURS_SHARE * rows.sum())
+    spacing = np.log(np.hypot(_distance(x, rows, knots, neighbours), gap / 2))
+    floor = np.hypot(_FLOOR * _distance(detail.x[0], detail.rows, knots, _FLOOR_ROWS), _TIED_FLOOR * gap)
+    typical = float(np.average(spacing[at_nodes], weights=nodes.weight))
+    steps = np.diff(x)
+    finest = float(np.median(steps)) * (0.25 if nodes is detail else 1.25)
+    return Layout(sample, nodes, _ranks(nodes), knots, at_nodes, np.exp(typical), spacing - typical, floor, finest)
+
+
+def _nodes(sample: Sample) -> Cloud:
+    """The coarsest summary that hides none of the curve."""
+    detail = sample.detail
+    if len(detail) <= _EXACT_NODES:
+        return detail
+    place = (_ranks(detail) + (detail.x[0] - detail.x[0, 0]) / np.ptp(detail.x[0])) / 2
+    rows = sample.rows.n
+    summaries = [detail.grouped((place * cells).astype(np.int64)) for cells in _CELLS if rows > _ROWS_PER_CELL * cells]
+    variances = [nodes.scatter.sum() / (rows - len(nodes)) for nodes in summaries]
+    return next(
+        nodes for nodes, v in zip(summaries, variances, strict=True) if v <= _UNRESOLVED * variances[-1] + 1e-20
+    )
+
+
+def _ranks(nodes: Cloud) -> Array:
+    rows = nodes.rows
+    return (rows.cumsum() - rows / 2) / rows.sum()
+
+
+@compiled
+def _distance(x: Array, rows: Array, points: Array, k: float) -> Array:
+    """The root mean square distance from each point to the nearest k rows, or to all if there are fewer."""
+    distances, place = np.empty(len(points)), 0
+    for t in range(len(points)):
+        place = first_at_least(x, points[t], place)
+        left, right, taken, total = place - 1, place, 0.0, 0.0
+        while taken < k * (1 - 1e-12) and (left >= 0 or right < len(x)):
+            if right == len(x) or (left >= 0 and points[t] - x[left] < x[right] - points[t]):
+                nearest, left = left, left - 1
+            else:
+                nearest, right = right, right + 1
+            part = min(rows[nearest], k - taken)
+            taken, total = taken + part, total + part * (x[nearest] - points[t]) ** 2
+        distances[t] = np.sqrt(total / taken)
+    return distances
