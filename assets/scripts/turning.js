@@ -1,0 +1,56 @@
+// Surfaces that turn together. Plotly is several megabytes, so it is fetched from this server when first needed.
+function plotly(file) {
+  const panel = [...document.scripts].map((script) => script.src).find((src) => src.includes("static/extensions/panel/"))
+  return window.plotly_loaded ??= new Promise((onload, fail) => {
+    const onerror = () => { delete window.plotly_loaded; fail(new Error("Plotly could not be loaded.")) }
+    const src = panel.replace(/(static\/extensions\/panel\/).*/, `$1${file}`)
+    document.head.append(Object.assign(document.createElement("script"), {src, onload, onerror}))
+  })
+}
+
+export function render({model, el}) {
+  const frame = Object.assign(document.createElement("div"), {className: "turning", textContent: "Loading…"})
+  el.append(frame)
+  let camera = null, boxes = []
+  const resizing = new ResizeObserver((entries) => entries.forEach(({target}) => target.layout && target.offsetWidth && Plotly.Plots.resize(target)))
+
+  function turned(box, change) {
+    if (!change["scene.camera"] || change["scene.camera"] === camera) return
+    camera = change["scene.camera"]
+    for (const other of boxes) if (other !== box) Plotly.relayout(other, {"scene.camera": camera})
+  }
+
+  function clear() {
+    resizing.disconnect()
+    boxes.forEach((box) => Plotly.purge(box))
+  }
+
+  async function draw() {
+    try {
+      await plotly(model.library)
+    } catch (error) {
+      frame.textContent = error.message
+      return
+    }
+    const surfaces = structuredClone(model.surfaces), fresh = boxes.length !== surfaces.length
+    if (fresh) {
+      clear()
+      boxes = surfaces.map(() => Object.assign(document.createElement("div"), {className: surfaces.length > 2 ? "low" : ""}))
+      frame.replaceChildren(...boxes)
+    }
+    boxes.forEach((box, index) => {
+      const {data, layout} = surfaces[index]
+      if (camera) layout.scene.camera = camera
+      Object.assign(layout, {paper_bgcolor: "rgba(0, 0, 0, 0)", font: {color: "#80868f", size: 12}})
+      Plotly.react(box, data, layout, {displayModeBar: false, scrollZoom: false})
+      if (fresh) {
+        box.on("plotly_relayout", (change) => turned(box, change))
+        resizing.observe(box)
+      }
+    })
+  }
+
+  model.on("surfaces", draw)
+  model.on("after_render", draw)
+  model.on("remove", clear)
+}

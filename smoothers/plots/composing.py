@@ -1,0 +1,90 @@
+"""A figure as a HoloViews object that a user can compose, restyle and show in a notebook."""
+
+import sys
+from functools import partial
+from typing import Any
+
+from smoothers.core.errors import DataError
+from smoothers.plots import elements, reliefs
+from smoothers.plots.figures import Chart, Figure
+
+BACKENDS = ("bokeh", "matplotlib", "plotly")
+_WIDTH = 760
+_shown_in_notebook: set[str] = set()
+
+
+def composable(figure: Figure, backend: str | None = None) -> Any:
+    """An Overlay for one chart, and a Layout for several. With "plotly", the surfaces in three dimensions."""
+    if backend is None:
+        chosen = "holoviews" in sys.modules and sys.modules["holoviews"].Store.current_backend == "matplotlib"
+        backend = "matplotlib" if chosen else "bokeh"
+    if backend not in BACKENDS:
+        raise DataError(f"The backend must be 'bokeh', 'matplotlib' or 'plotly', not {backend!r}.")
+    if backend == "plotly" and not figure.reliefs:
+        raise DataError("Only a surface has a view in three dimensions. Leave out backend='plotly'.")
+    with elements.LOCK:
+        hv = _activated(backend)
+        if backend == "plotly":
+            parts, across = [reliefs.turning(each) for each in figure.reliefs], 2
+        else:
+            across = min(len(figure.columns), 2)
+            parts = [_chart(chart, backend, int(_WIDTH / across**0.75)) for chart in figure.charts]
+        return parts[0] if len(parts) == 1 else hv.Layout(parts).cols(across)
+
+
+def _activated(backend: str) -> Any:
+    """HoloViews, set to show this back end. A notebook gets its scripts inline, once, so that it works offline."""
+    hv = elements.holoviews(backend)
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and backend not in _shown_in_notebook:
+        hv.extension(backend, logo=False, inline=True)
+        _shown_in_notebook.add(backend)
+    hv.Store.set_current_backend(backend)
+    return hv
+
+
+def _chart(chart: Chart, backend: str, width: int) -> Any:
+    shown = [m for m in chart.marks if not m.empty and not (m.hidden and backend != "bokeh")] or chart.marks[:1]
+    options: dict[str, Any] = {"title": chart.title.replace("{", "{{").replace("}", "}}")}
+    if backend == "bokeh":
+        options |= {
+            "width": width,
+            "height": chart.height + 20,
+            "hooks": [partial(_finish_on_screen, chart, shown, width)],
+        }
+    else:
+        options |= {
+            "aspect": width / chart.height,
+            "fig_inches": width / 110,
+            "hooks": [partial(_finish_in_print, chart)],
+        }
+    return elements.overlay(chart, shown, backend, elements.with_dates, **options)
+
+
+def _finish_on_screen(chart: Chart, shown: Any, width: int, view: Any, _: Any) -> None:
+    """It runs after the chart's last layer is drawn, and keeps any labels that the user has set."""
+    from smoothers.plots import screen
+
+    plot = view.state
+    screen.set_ticks(plot, chart, narrow=width < screen.NARROW)
+    screen.set_names(plot.below[0], chart.x)
+    sides = plot.below[0], plot.left[0]
+    labels = [getattr(side.axis_label, "text", side.axis_label) or "" for side in sides]
+    sides[0].axis_label, sides[1].axis_label = screen.plain_labels(chart, labels[0], labels[1], width)
+    for mark, renderer in zip(shown, plot.renderers[-len(shown) :], strict=False):
+        if mark.readout:
+            plot.add_tools(screen.readout(chart, mark, renderer))
+    if chart.scale is not None:
+        plot.add_layout(screen.colour_bar(chart), "right")
+    for legend in [each for each in plot.center if each in plot.legend]:  # Above the plot it hides no data.
+        plot.center.remove(legend)
+        plot.add_layout(legend, "above")
+
+
+def _finish_in_print(chart: Chart, view: Any, _: Any) -> None:
+    from smoothers.plots.paper import finish
+
+    axes = view.handles["axis"]
+    finish(chart, axes)
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
+        text.set_parse_math(False)

@@ -1,0 +1,283 @@
+"""A curve over its rows, with its bands, its bandwidth and its rivals."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from smoothers.core.columns import Column
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+from smoothers.core.kernels import get_kernel
+from smoothers.core.notes import Note
+from smoothers.core.text import count
+from smoothers.plots import marks, palette
+from smoothers.plots.axes import Axis, Logs, Span, bandwidth_label, padded
+from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Probe, blanked
+from smoothers.plots.marks import Mark
+from smoothers.plots.scatter import MOST_POINTS, Scatter, scatter_of, shown_rows, widest
+from smoothers.regression import RegressionFit, diagnostics
+
+BANDS = ("pointwise", "simultaneous")
+_STRIP_HEIGHT = 115
+_DIFFERENCE_HEIGHT = 200
+_OVERSHOOT = 0.2  # The axis follows a line this share of the rows' range beyond them, and no further.
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """One group's curve less another's, at ``x``, with its band. All are in the fits' own numbers."""
+
+    label: str
+    x: Array
+    estimate: Array
+    lower: Array
+    upper: Array
+
+
+def by_group(fits: Any) -> dict[str, Any]:
+    """Fits by their groups' labels. A lone fit has the label ""."""
+    return {str(label): fit for label, fit in fits.items()} if isinstance(fits, Mapping) else {"": fits}
+
+
+def group_colours(fits: Mapping[str, Any], colour: str | None = None) -> list[str]:
+    """The groups' colours; for a lone fit, ``colour`` or its selector's."""
+    if list(fits) == [""]:
+        return [colour or palette.selector_colour(fits[""].bandwidth.method)]
+    return [palette.GROUPS[index % len(palette.GROUPS)] for index in range(len(fits))]
+
+
+def at(column: Column, values: Array) -> Column:
+    """Points on a column's axis, in a form that no fit mistakes for another unit."""
+    return replace(column, values=values, index=None)
+
+
+def curve(
+    fits: RegressionFit | Mapping[str, RegressionFit],
+    *,
+    band: str | None = "pointwise",
+    prediction: bool = False,
+    level: float = 0.95,
+    rows: bool = True,
+    bandwidth: bool = False,
+    compare: Mapping[str, Any] | None = None,
+    difference: Gap | None = None,
+    truth: Callable[[Array], Array] | None = None,
+    probe: bool = False,
+    log: Logs = None,
+    colour: str | None = None,
+    label: str = "Fit",
+) -> Figure:
+    """A fit of one predictor over its rows. Where there is no data the line is a dashed bridge, with no band.
+
+    Args:
+        fits: One fit, or a fit for each group by its label.
+        band: The confidence band, for the curve itself: "pointwise", "simultaneous" or None.
+        prediction: Also draw the band that holds new rows.
+        level: Of both bands.
+        rows: Draw the rows: as points, as a density image if they are many, or as proportions if y is yes or no.
+        bandwidth: Add h(x) under the plot.
+        compare: Other fits to overlay, by their selectors' names. Each is one fit, or one for each group.
+        difference: Add the difference between two groups under the plot.
+        truth: The true curve, as a function of points (k, 1).
+        probe: On a page, follow the pointer with the kernel and the local polynomial.
+        log: For each column that holds base-10 logarithms, the name of what was logged. Its axis is in those units.
+        colour: Of a lone fit. By default it is its selector's.
+        label: A lone fit's entry in the legend.
+    """
+    if band is not None and band not in BANDS:
+        raise DataError(f"The band must be 'pointwise', 'simultaneous' or None, not {band!r}.")
+    groups = by_group(fits)
+    first, colours, total = next(iter(groups.values())), group_colours(groups, colour), _stored(groups)
+    scatters = [scatter_of(fit.rows, as_image=total > MOST_POINTS) for fit in groups.values()]
+    traces = [
+        _Trace(fit, group, shade, band, prediction, level)
+        for (group, fit), shade in zip(groups.items(), colours, strict=True)
+    ]
+    x = Axis.of(first.rows.columns[0], padded(*widest([each.across for each in scatters]), 0.02), log)
+    y = _response_axis(first, widest([each.up for each in scatters]), traces, x.limits, log)
+
+    layers: list[Mark] = []
+    for index, (trace, scatter) in enumerate(zip(traces, scatters, strict=True)):
+        layers += _row_marks(trace, scatter, total, f"curve-points-{index}".removesuffix("-0")) if rows else []
+    layers += [mark for trace in traces for mark in trace.bands()]
+    if truth is not None:
+        grid = traces[0].x
+        layers.append(marks.lines([], palette.SKY, size=1.3, alpha=0.65, label="Earlier samples", name="curve-ghosts"))
+        layers.append(marks.line(grid, truth(grid[:, None]), palette.TRUTH, dash="dashed", label="True curve"))
+    layers += _rivals(compare or {})
+    layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label)]
+
+    under = [_difference_chart(difference, x, y)] if difference else []
+    under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
+    chart = Chart(x, y, layers, height=MAIN_HEIGHT - 75 * len(under), name="curve")
+    return Figure([[_with_probe(chart, traces[0]) if probe else chart, *under]], _far_notes(scatters, x, y))
+
+
+def _stored(groups: Mapping[str, RegressionFit]) -> int:
+    return sum(len(fit.rows) for fit in groups.values())
+
+
+class _Trace:
+    """One fit on its grid. Its bands are NaN where there is no data."""
+
+    def __init__(
+        self, fit: RegressionFit, group: str, colour: str, band: str | None, prediction: bool, level: float
+    ) -> None:
+        self.fit, self.group, self.colour, self.x = fit, group, colour, fit.grid()
+        self.points = at(fit.rows.columns[0], self.x)
+        self.y, self.shown = fit.predict(self.points), fit.supported(self.points)
+        self._percent, self._kind, self.ends = f"{100 * level:g} %", band, dict[str, Array]()
+        if band is not None:
+            found = fit.band(self.points, level, band == "simultaneous")
+            self.ends |= {"lower": blanked(found.lower, self.shown), "upper": blanked(found.upper, self.shown)}
+        if prediction:
+            found = fit.prediction_band(self.points, level)
+            self.ends |= {"least": blanked(found.lower, self.shown), "most": blanked(found.upper, self.shown)}
+
+    def bands(self) -> list[Mark]:
+        """The confidence band is a tint. The prediction band is paler, and has dotted edges."""
+        ends, made = self.ends, []
+        if "least" in ends:
+            label = f"{self._percent} prediction band, for a new row"
+            made.append(marks.band(self.x, ends["least"], ends["most"], self.colour, 0.06))
+            edges = [(self.x, ends["least"]), (self.x, ends["most"])]
+            made.append(marks.lines(edges, self.colour, size=1.5, dash="dotted", label=label, name="curve-prediction"))
+        if "lower" in ends:
+            whole = "the whole curve at once" if self._kind == "simultaneous" else "the curve"
+            label = f"{self._percent} confidence band, for {whole}"
+            made.append(marks.band(self.x, ends["lower"], ends["upper"], self.colour, label=label))
+        return made
+
+    def lines(self, index: int, label: str, response: str) -> list[Mark]:
+        readout: dict[str, tuple[str, ...]] = {self.group or response: ("y",)}
+        readout |= {f"The curve, {self._percent}": ("lower", "upper")} if "lower" in self.ends else {}
+        readout |= {f"A new row, {self._percent}": ("least", "most")} if "least" in self.ends else {}
+        bridged = np.convolve(~self.shown, [1, 1, 1], "same") > 0  # A bridge reaches the line at each end.
+        x = self.x if bridged.any() else self.x[:0]
+        words = "No data: a bridge, not an estimate"
+        bridge = marks.line(x, blanked(self.y, bridged)[: len(x)], self.colour, size=1.5, dash="dashed", label=words)
+        style: dict[str, Any] = {"size": 3, "label": self.group or label, "readout": readout, "extra": self.ends}
+        return [
+            replace(bridge, name=f"curve-bridge-{index}"),
+            marks.line(self.x, blanked(self.y, self.shown), self.colour, name=f"curve-fit-{index}", **style),
+            *self._islands(),
+        ]
+
+    def _islands(self) -> list[Mark]:
+        """Estimates too short to see as lines, such as those at a few levels of x: each is a dot with a bar."""
+        starts, stops = np.flatnonzero(np.diff(np.r_[False, self.shown, False])).reshape(-1, 2).T
+        short = self.x[stops - 1] - self.x[starts] < np.ptp(self.x) / 200
+        middle = ((starts + stops - 1) // 2)[short]
+        if not len(middle):
+            return []
+        x, lower, upper = self.x[middle], *(self.ends.get(end, self.y)[middle] for end in ("lower", "upper"))
+        return [marks.segments(x, lower, x, upper, self.colour), marks.points(x, self.y[middle], self.colour, 8)]
+
+
+def _response_axis(fit: RegressionFit, rows: Span, traces: Sequence[_Trace], across: Span, log: Logs) -> Axis:
+    column = fit.rows.columns[-1]
+    if fit.outcome == "binary":
+        return Axis(f"Share with {column.name} = {fit.counted}", padded(0, 1, 0.04))
+    heights = [np.array(rows)]
+    for trace in traces:
+        in_view = (across[0] <= trace.x) & (trace.x <= across[1])
+        heights += [values[in_view] for values in (trace.y, *trace.ends.values())]
+    low, high = np.clip(
+        [np.nanmin(np.concatenate(heights)), np.nanmax(np.concatenate(heights))], *padded(*rows, _OVERSHOOT)
+    )
+    return Axis.of(column, padded(low, high, 0.04), log)
+
+
+def _row_marks(trace: _Trace, scatter: Scatter, total: int, name: str) -> list[Mark]:
+    fit, colour = trace.fit, trace.colour if trace.group else palette.POINTS
+    x, y = fit.rows.columns[0].values, fit.observed
+    if fit.outcome == "binary":
+        bins, some = diagnostics.binned_proportions(fit), shown_rows(len(x), 1000)
+        ticks = marks.segments(x[some], y[some], x[some], y[some] + 0.05 * (y[some] - 0.5), colour, size=1, alpha=0.4)
+        bars = marks.segments(bins.x, bins.lower, bins.x, bins.upper, colour, size=1, alpha=0.55)
+        label = "Share in a bin of rows, with its 95 % interval"
+        return [ticks, bars, marks.points(bins.x, bins.share, colour, 7, label=label, name=name)]
+    made = scatter.marks(colour, total, name, grouped=bool(trace.group))
+    if scatter.picture is not None and not trace.group:
+        made[0] = replace(made[0], label=f"All {len(x):,} rows: stronger where there are more")
+    if fit.robust:
+        aside = np.flatnonzero(fit.set_aside)
+        aside = aside[shown_rows(len(aside), MOST_POINTS // 2)]
+        size, label = 9.0 if total <= MOST_POINTS else 4.0, "Set aside by the robust fit"
+        ink = trace.colour if trace.group else palette.ORANGE
+        made.append(marks.points(x[aside], y[aside], ink, size, marker="x", label=label, name=f"{name}-aside"))
+    return made
+
+
+def _rivals(compare: Mapping[str, Any]) -> list[Mark]:
+    made = []
+    for (name, fits), colour in zip(compare.items(), palette.distinct(compare), strict=True):
+        paths = []
+        for fit in by_group(fits).values():
+            points = at(fit.rows.columns[0], fit.grid())
+            paths.append((points.values, blanked(fit.predict(points), fit.supported(points))))
+        made.append(marks.lines(paths, colour, size=1.8, label=name, name=f"curve-compare-{name}"))
+    return made
+
+
+def _bandwidth_chart(traces: Sequence[_Trace], x: Axis, log: Logs) -> Chart:
+    widths = [trace.fit.bandwidth.at(trace.points)[:, 0] for trace in traces]
+    seen = np.concatenate([h[(x.limits[0] <= t.x) & (t.x <= x.limits[1])] for t, h in zip(traces, widths, strict=True)])
+    readout = {bandwidth_label(traces[0].points, log): ("y",)}
+    lines = [
+        marks.line(trace.x, h, trace.colour, name=f"curve-h-{index}", readout=readout)
+        for index, (trace, h) in enumerate(zip(traces, widths, strict=True))
+    ]
+    y = Axis("h(x)", (float(seen.min() / 2), float(seen.max() * 2)), "log")
+    return Chart(x, y, lines, height=_STRIP_HEIGHT, strip=True)
+
+
+def _difference_chart(gap: Gap, x: Axis, response: Axis) -> Chart:
+    """On a log scale a difference is a ratio."""
+    known = np.isfinite(gap.lower + gap.upper)
+    flare = [np.quantile(gap.lower[known], 0.03), np.quantile(gap.upper[known], 0.97)] if known.any() else []
+    y = Axis.around("Difference", 0, gap.estimate, flare, margin=0.08)
+    y = Axis("Ratio", y.limits, "log", logged=True) if response.logged else y
+    sure, ends = (gap.lower > 0) | (gap.upper < 0), {"lower": gap.lower, "upper": gap.upper}
+    readout = {gap.label: ("y",), "Its band": ("lower", "upper")}
+    layers = [
+        marks.level(0),
+        marks.band(gap.x, gap.lower, gap.upper, palette.GREY, 0.25),
+        marks.band(gap.x, blanked(gap.lower, sure), gap.upper, palette.VIOLET, 0.25, label="The two surely differ"),
+        marks.line(gap.x, gap.estimate, palette.VIOLET, extra=ends, label=gap.label, readout=readout, name="curve-gap"),
+    ]
+    return Chart(x, y, layers, height=_DIFFERENCE_HEIGHT, strip=True)
+
+
+def _with_probe(chart: Chart, trace: _Trace) -> Chart:
+    """It takes the place of the readout, which would cover it."""
+    fit, none = trace.fit, np.empty(0)
+    table = {f"c{order}": values for order, values in enumerate(diagnostics.local_polynomials(fit, trace.x))}
+    power = np.full(len(trace.x), float(get_kernel(fit.kernel).power))
+    table |= {"x": trace.x, "h": fit.bandwidth.at(trace.points)[:, 0], "power": power}
+    drawn = [
+        marks.band(none, none, none, palette.ORANGE, 0.35, name="curve-probe"),
+        marks.points(none, none, palette.ORANGE, none, alpha=0.75, name="curve-weights"),
+        marks.line(none, none, palette.VIOLET, size=4, name="curve-polynomial"),
+    ]
+    roles = dict(zip(("shape", "weights", "polynomial"), (mark.name for mark in drawn), strict=True))
+    return replace(
+        chart,
+        marks=[*(replace(mark, readout={}) for mark in chart.marks), *drawn],
+        probe=Probe("curve_probe.js", table, roles | {"rows": "curve-points"}),
+    )
+
+
+def _far_notes(scatters: Sequence[Scatter], x: Axis, y: Axis) -> list[Note]:
+    across, up = np.concatenate([each.far for each in scatters], axis=1)
+    hidden = (across < x.limits[0]) | (across > x.limits[1]) | (up < y.limits[0]) | (up > y.limits[1])
+    return far_note(int(hidden.sum()))
+
+
+def far_note(hidden: int) -> list[Note]:
+    words = (
+        f"The plot opens on the bulk of the data, which leaves out {count(hidden, 'far row')}. The estimate uses all."
+    )
+    return [Note(words, "zoomed")] if hidden else []

@@ -1,0 +1,155 @@
+"""A figure as a value: marks on charts, and charts in columns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from smoothers.core.compiled import Array
+from smoothers.core.notes import Note
+from smoothers.plots.axes import Axis
+from smoothers.plots.marks import Mark
+
+MAIN_HEIGHT = 420
+SMALL_HEIGHT = 320
+
+
+@dataclass(frozen=True)
+class ColourScale:
+    """Colours for the bands of a map. The k - 1 ``breaks`` part the k ``colours``, and ``ticks`` spell them out."""
+
+    label: str
+    breaks: tuple[float, ...]
+    ticks: tuple[str, ...]
+    colours: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """What follows the pointer: a ``script`` of the assets, which fills the chart's ``marks`` from a ``table``.
+
+    Attributes:
+        marks: For each name that the script uses, the name of a mark. It writes to all but "rows".
+    """
+
+    script: str
+    table: Mapping[str, Array]
+    marks: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Marks on one pair of axes, from the back to the front.
+
+    Attributes:
+        height: In pixels.
+        width: Its share of a row, in pixels. A row wraps before a chart gets narrower than this.
+        scale: What its colour bar shows.
+        strip: It is a thin companion under another chart, whose horizontal axis it writes out in that one's place.
+    """
+
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    title: str = ""
+    height: int = SMALL_HEIGHT
+    width: int = 300
+    scale: ColourScale | None = None
+    grid: bool = True
+    strip: bool = False
+    probe: Probe | None = None
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """A surface in three dimensions: ``heights`` (rows, columns) over ``across`` and ``up``, with NaN for no data."""
+
+    x: Axis
+    y: Axis
+    z: Axis
+    across: Array
+    up: Array
+    heights: Array
+    title: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """The one description of a figure, from which pages, notebooks and files are all drawn.
+
+    It holds only arrays and styles. `smoothers.plots.plot` turns it into HoloViews, and `save` into a file.
+
+    Attributes:
+        columns: Charts side by side, and within each column from top to bottom.
+        notes: What a reader must be told about the picture, such as rows that lie outside it.
+        reliefs: The same subject in three dimensions, where it has such a view.
+        caption: How to read it.
+    """
+
+    columns: Sequence[Sequence[Chart]]
+    notes: Sequence[Note] = ()
+    reliefs: Sequence[Relief] = field(default=())
+    caption: str = ""
+    title: str = ""
+
+    @classmethod
+    def of(cls, *charts: Chart, caption: str = "", notes: Sequence[Note] = ()) -> "Figure":
+        """Charts side by side."""
+        return cls([[chart] for chart in charts], notes, caption=caption)
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [chart for column in self.columns for chart in column]
+
+    @property
+    def legend(self) -> list[Mark]:
+        """The first mark that bears each label, among those that hold something. The boldest lines come first."""
+        found: dict[str, Mark] = {}
+        for mark in sorted(self._marks(), key=lambda m: -m.size * (m.kind == "line" and m.dash == "solid")):
+            if mark.label and mark.label not in found and not mark.empty:
+                found[mark.label] = mark
+        return list(found.values())
+
+    def mark(self, name: str) -> Mark | None:
+        """The mark of this name, if there is one."""
+        return next((mark for mark in self._marks() if mark.name == name), None)
+
+    def with_mark(self, new: Mark) -> "Figure":
+        """With ``new`` in place of the mark of the same name."""
+        return replace(
+            self,
+            columns=[
+                [replace(c, marks=[new if mark.name == new.name else mark for mark in c.marks]) for c in column]
+                for column in self.columns
+            ],
+        )
+
+    def in_3d(self) -> "Figure":
+        """The three-dimensional view alone."""
+        return replace(self, columns=())
+
+    def relabelled(self, title: str | None = None, xlabel: str | None = None, ylabel: str | None = None) -> "Figure":
+        """With another title, or other labels in place of those on the first chart's axes, wherever they occur."""
+        first = (self.charts or self.reliefs)[0]
+        wanted = {first.x.label: xlabel, first.y.label: ylabel}
+        made: dict[Axis, Axis] = {}
+
+        def renamed(axis: Axis) -> Axis:
+            label = wanted.get(axis.label)
+            return axis if label is None else made.setdefault(axis, replace(axis, label=label))
+
+        return replace(
+            self,
+            title=self.title if title is None else title,
+            columns=[[replace(c, x=renamed(c.x), y=renamed(c.y)) for c in column] for column in self.columns],
+            reliefs=[replace(each, x=renamed(each.x), y=renamed(each.y)) for each in self.reliefs],
+        )
+
+    def _marks(self) -> Iterator[Mark]:
+        return (mark for chart in self.charts for mark in chart.marks)
+
+
+def blanked(values: Array, shown: np.ndarray) -> Array:
+    """The values, with NaN where they are not to be shown."""
+    return np.where(shown, values, np.nan)

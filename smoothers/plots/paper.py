@@ -1,0 +1,231 @@
+"""A figure for print, through HoloViews' Matplotlib back end. It needs no browser and no display."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import dates, font_manager, ticker
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure as Paper
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from smoothers.plots import elements, reliefs
+from smoothers.plots.axes import Axis, clock_ticks, fitted, round_logs, tick_labels
+from smoothers.plots.contours import SEQUENTIAL, blend
+from smoothers.plots.figures import Chart, Figure, Relief
+from smoothers.plots.marks import Mark
+
+DOTS_PER_INCH = 300
+_WIDTH = 7.0  # Inches: the text width of a journal's page.
+_PIXELS = 840  # What that width stands for, in a figure's own measure.
+_ROW = 1000  # Pixels of charts' widths that share a row.
+_WIDER_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans GB", "Arial Unicode MS")
+_SETTINGS = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.linewidth": 0.6,
+    "grid.color": "#e0e0e0",
+    "grid.linewidth": 0.5,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "svg.fonttype": "none",  # Labels stay text,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # dollar signs included.
+    "svg.hashsalt": "smoothers",
+}
+
+
+@cache
+def _fonts() -> list[str]:
+    """Matplotlib's own font, then any on this machine that cover more scripts."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed), "sans-serif"]
+
+
+def printed(figure: Figure, form: str) -> bytes:
+    """The figure as "svg", "pdf" or "png", whatever Matplotlib's settings are elsewhere."""
+    elements.holoviews("matplotlib")
+    settings = {key: value for key, value in mpl.rcParamsDefault.items() if key not in ("backend", "interactive")}
+    content = io.BytesIO()
+    with elements.LOCK, mpl.rc_context(settings | _SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
+        if form == "svg":  # The viewer's fonts draw its text.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        paper = _flat(figure) if figure.columns else _solid(figure.reliefs)
+        if figure.title:
+            paper.suptitle(fitted(figure.title, 0.75 * _PIXELS, 3), fontsize=11)
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+        paper.savefig(content, format=form, dpi=DOTS_PER_INCH, metadata=undated)
+    return content.getvalue()
+
+
+def _rows(figure: Figure) -> list[list[Sequence[Chart]]]:
+    rows: list[list[Sequence[Chart]]] = [[]]
+    for column in figure.columns:
+        if rows[-1] and sum(each[0].width for each in (*rows[-1], column)) > _ROW:
+            rows.append([])
+        rows[-1].append(column)
+    return rows
+
+
+def _flat(figure: Figure) -> Paper:
+    rows, legend = _rows(figure), figure.legend
+    heights = [max(sum(chart.height for chart in column) for column in row) for row in rows]
+    across = min(len(legend), max(1, 108 // (max((len(mark.label[:60]) for mark in legend), default=0) + 7)))
+    extra = 0.3 * bool(figure.title) + (0.2 * -(-len(legend) // across) if legend else 0)
+    paper = Paper((_WIDTH, sum(heights) * _WIDTH / _PIXELS + extra), layout="constrained")
+    grid, drawn = paper.add_gridspec(len(rows), 1, height_ratios=heights), []
+    for row, place in zip(rows, grid, strict=True):
+        widths = [column[0].width for column in row]
+        widths += widths[-1:] * (len(rows[0]) - len(row))
+        cells = place.subgridspec(1, len(widths), width_ratios=widths)
+        for column, cell, width in zip(row, cells, widths, strict=False):
+            # A chart's height includes an axis, which a strip's neighbour does without.
+            parts = cell.subgridspec(
+                len(column), 1, height_ratios=[chart.height - 45 * chart.strip for chart in column]
+            )
+            for index, chart in enumerate(column):
+                axes = paper.add_subplot(parts[index])
+                _draw(chart, paper, axes)
+                over_strip = index + 1 < len(column) and column[index + 1].strip
+                drawn.append((chart, axes, _PIXELS * width / sum(widths), over_strip))
+    for each in drawn:  # Only now, since HoloViews relabels a paper's first axes whenever it draws a rule.
+        _label(*each)
+    if legend:
+        labels = [fitted(mark.label, 420, 1) for mark in legend]
+        paper.legend(
+            [_swatch(mark) for mark in legend],
+            labels,
+            loc="outside lower center",
+            ncols=across,
+            frameon=False,
+            fontsize=8,
+        )
+    return paper
+
+
+def _draw(chart: Chart, paper: Paper, axes: Any) -> None:
+    shown = [mark for mark in chart.marks if not mark.empty and not mark.hidden]
+    if shown:
+        layers = elements.overlay(
+            chart, shown, "matplotlib", Axis.place, show_legend=False, aspect="auto", show_title=False
+        )
+        elements.holoviews("matplotlib").renderer("matplotlib").get_plot(layers, fig=paper, axis=axes)
+
+
+def _label(chart: Chart, axes: Any, width: float, over_strip: bool) -> None:
+    axes.set(xscale="log" if chart.x.kind == "log" else "linear", yscale="log" if chart.y.kind == "log" else "linear")
+    axes.set(xlim=chart.x.place(chart.x.limits), ylim=chart.y.place(chart.y.limits), aspect="auto")
+    axes.set_xlabel(fitted(chart.x.label, 0.85 * width), fontsize=9)
+    axes.set_ylabel(fitted(chart.y.label, 0.8 * chart.height), fontsize=9)
+    axes.set_title(fitted(chart.title, 0.85 * width), fontsize=9)
+    finish(chart, axes, width)
+    if over_strip:
+        axes.set_xlabel("")
+        axes.tick_params(labelbottom=False)
+        axes.xaxis.get_offset_text().set_visible(False)
+
+
+def finish(chart: Chart, axes: Any, width: float = _PIXELS) -> None:
+    """What HoloViews has no option for in Matplotlib: ticks in plain words, and the colour bar."""
+    _set_ticks(axes.xaxis, chart.x, 4 if width < 450 else 8)
+    _set_ticks(axes.yaxis, chart.y, 3 if chart.strip else 4 if chart.height < 300 else 7)
+    axes.tick_params(labelsize=8, width=0.6, length=3)
+    axes.spines[["top", "right"]].set_visible(not chart.grid)
+    axes.set_axisbelow(True)
+    axes.grid(chart.grid, **({"color": "#e8e8e8", "linewidth": 0.5} if chart.grid else {}))
+    for text in axes.texts:
+        text.set(bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}, clip_on=True)
+    for mesh in axes.findobj(QuadMesh):
+        mesh.set_rasterized(True)
+    if scale := chart.scale:
+        colours = ScalarMappable(Normalize(0, len(scale.colours)), ListedColormap(scale.colours))
+        bar = axes.figure.colorbar(colours, ax=axes, pad=0.02, aspect=chart.height / 14)
+        every = 1 + len(scale.ticks) * 24 // chart.height
+        bar.set_ticks(range(1, len(scale.colours), every), labels=scale.ticks[::every])
+        bar.set_label(fitted(scale.label, 0.9 * chart.height))
+        bar.outline.set_linewidth(0.6)
+
+
+def _set_ticks(side: Any, axis: Axis, most: int) -> None:
+    low, high = axis.place(axis.limits).tolist()
+    side.set_minor_locator(ticker.NullLocator())
+    if axis.kind == "date":
+        side.set_major_locator(locator := dates.AutoDateLocator(minticks=most // 2, maxticks=most + 2))
+        side.set_major_formatter(dates.ConciseDateFormatter(locator))
+        return
+    if axis.names:
+        marked = dict(enumerate(map(str, axis.names)))
+        side.set_tick_params(labelrotation=60 * (sum(map(len, axis.names)) > 30))
+    elif axis.kind == "time":
+        marked = clock_ticks(low, high, most + 1)
+    else:
+        even = ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high).tolist()
+        values = (
+            round_logs(low, high, (most + 1) // 2, most + 1)
+            if axis.kind == "log"
+            else [v for v in even if low <= v <= high]
+        )
+        marked = dict(zip(values, tick_labels(values, log=axis.kind == "log"), strict=True))
+    side.set_major_locator(ticker.FixedLocator(list(marked)))
+    side.set_major_formatter(ticker.FixedFormatter(list(marked.values())))
+
+
+def _swatch(mark: Mark) -> Any:
+    style = elements.print_style(mark)
+    if mark.kind in ("line", "upright", "level"):
+        return Line2D([], [], **style)
+    if mark.kind == "points":
+        face, edge = (
+            "none" if mark.marker == "ring" else mark.colour,
+            elements.WORD_INK if mark.outlined else mark.colour,
+        )
+        return Line2D(
+            [],
+            [],
+            linestyle="",
+            marker=style["marker"],
+            markersize=5,
+            mfc=face,
+            mec=edge,
+            mew=0.4 if mark.outlined else 1,
+        )
+    return Patch(facecolor=mark.colour, alpha=mark.alpha, linewidth=0)
+
+
+def _solid(surfaces: Sequence[Relief]) -> Paper:
+    across = min(len(surfaces), 2)
+    down = -(-len(surfaces) // across)
+    paper = Paper((_WIDTH, down * 5.6 / across + 0.4), layout="constrained")
+    paper.get_layout_engine().set(w_pad=0.25, h_pad=0.12)  # type: ignore[union-attr, call-arg]
+    for index, relief in enumerate(surfaces):
+        axes = paper.add_subplot(down, across, index + 1, projection="3d")
+        style = {
+            "cmap": list(blend(SEQUENTIAL, 128)),
+            "clim": reliefs.limits(relief.z),
+            "rstride": 1,
+            "cstride": 1,
+            "linewidth": 0,
+        }
+        made = reliefs.element(relief, "matplotlib").opts(backend="matplotlib", antialiased=False, **style)
+        elements.holoviews("matplotlib").renderer("matplotlib").get_plot(made, fig=paper, axis=axes)
+        for name, axis in zip("xyz", (relief.x, relief.y, relief.z), strict=True):
+            marked, side = reliefs.ticks(axis), getattr(axes, f"{name}axis")
+            side.set_ticks(list(marked), list(marked.values()), fontsize=7)
+            side.set_label_text(fitted(axis.label, 400 / across, 1), fontsize=8)
+            side.set_pane_color("white")
+            axes.set(**{f"{name}lim": reliefs.limits(axis)})
+        for surface in axes.collections:
+            surface.set_rasterized(True)
+        axes.zaxis.set_rotate_label(False)
+        axes.zaxis.label.set_rotation(90)
+        axes.view_init(24, -128)
+        axes.set_box_aspect(np.array([1, 1, 0.7]), zoom=0.9)
+        axes.set_title(relief.title, fontsize=9)
+    return paper

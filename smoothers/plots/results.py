@@ -1,0 +1,90 @@
+"""From any result to its figure, to HoloViews, or to a file."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from smoothers.averages import Average
+from smoothers.core.errors import DataError
+from smoothers.core.results import Bandwidth
+from smoothers.density import DensityFit
+from smoothers.plots import averages, bandwidths, curves, densities, studies, surfaces
+from smoothers.plots.composing import composable
+from smoothers.plots.figures import Figure
+from smoothers.plots.files import to_bytes
+from smoothers.regression import RegressionFit
+from smoothers.studies import Study
+
+_DRAWERS: dict[type, Callable[..., Figure]] = {
+    DensityFit: densities.density,
+    Average: averages.average,
+    Bandwidth: bandwidths.bandwidth,
+    Study: studies.study_spreads,
+}
+
+
+def figure(result: Any, **options: Any) -> Figure:
+    """The `Figure` of a result, or of a mapping from groups' labels to curves or densities.
+
+    The ``options`` are those of `curve`, `surface`, `density`, `average` or `bandwidth`, whichever suits the result.
+    """
+    if isinstance(result, Figure) and not options:
+        return result
+    first = next(iter(result.values()), None) if isinstance(result, Mapping) else result
+    if isinstance(first, RegressionFit) and len(first.names) == 1:
+        return curves.curve(result, **options)
+    if isinstance(result, Mapping) and not isinstance(first, DensityFit):
+        raise DataError("Only curves and densities can share a plot by groups. Plot each result, and join them with +.")
+    if isinstance(first, RegressionFit):
+        return surfaces.surface(result, **options)
+    for kind, draw in _DRAWERS.items():
+        if isinstance(first, kind):
+            return draw(result, **options)
+    raise DataError(f"A {type(first).__name__} has no figure. Plot a fit, an average, a bandwidth or a study.")
+
+
+def plot(result: Any, *, backend: str | None = None, **options: Any) -> Any:
+    """A result, or a `Figure`, as a HoloViews object. It composes with ``*`` and ``+``, and shows in a notebook.
+
+    Args:
+        backend: "bokeh", "matplotlib", or "plotly" for a surface that turns. It becomes HoloViews' current one. By
+            default it is Bokeh, unless Matplotlib is current.
+        options: As for `figure`.
+
+    >>> import smoothers as sm
+    >>> crash = sm.load_example("motorcycle")
+    >>> fit = sm.fit_regression(crash.time_ms, crash.acceleration_g, "dpi")
+    >>> both = fit.plot() * fit.refit("rot").plot(rows=False, band=None, label="Rule of thumb")
+    >>> [layer.label for layer in both.Curve]
+    ['Fit', 'Rule of thumb']
+    """
+    return composable(figure(result, **options), backend)
+
+
+def save(
+    result: Any,
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    **options: Any,
+) -> None:
+    """Write a result's figure, or a `Figure`, to a file: SVG, PDF, PNG at 300 dpi, or HTML that opens offline.
+
+    The file's suffix gives the format. No browser is needed, and all labels are written as they are, as text.
+
+    Args:
+        title: A title over the figure. ``xlabel`` and ``ylabel`` replace the axes' own labels.
+        options: As for `figure`.
+
+    Raises:
+        DataError: The suffix is not one of `FORMATS`, or the file cannot be written.
+    """
+    file = Path(path)
+    content = to_bytes(figure(result, **options).relabelled(title, xlabel, ylabel), file.suffix[1:].lower())
+    try:
+        file.write_bytes(content)
+    except OSError as error:
+        raise DataError(f"'{file}' could not be written: {error.strerror}.") from error

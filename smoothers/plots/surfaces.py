@@ -1,0 +1,175 @@
+"""A fit of several predictors: a map, slices through a point on it, and the same surface in three dimensions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+from smoothers.core.notes import Note
+from smoothers.plots import marks, palette
+from smoothers.plots.axes import Axis, Logs, padded
+from smoothers.plots.contours import colour_scale, contours
+from smoothers.plots.curves import far_note
+from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Relief, blanked
+from smoothers.plots.marks import Mark
+from smoothers.plots.planes import MOST_ROWS, Plane
+from smoothers.regression import RegressionFit
+
+Truth = Callable[[Array], Array] | None
+MAP_HEIGHT = MAIN_HEIGHT + 30
+_SLICE_COLOURS = (palette.RED, palette.PINK)
+_LAYERS = ("fit", "truth", "error")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A fit on a plane, as rows and columns: its ``values``, and where they are ``shown``."""
+
+    values: Array
+    shown: np.ndarray
+
+
+_SHEETS: WeakKeyDictionary[RegressionFit, tuple[Any, Sheet]] = WeakKeyDictionary()
+
+
+def sheet_of(fit: RegressionFit, plane: Plane) -> Sheet:
+    """A fit keeps its latest sheet, so that moving the slices does not smooth the whole map again."""
+    key, sheet = _SHEETS.get(fit, (None, None))
+    if sheet is None or key != plane.key:
+        points = plane.labelled(plane.points)
+        sheet = Sheet(plane.square(fit.predict(points)), plane.with_data(fit.supported(points)))
+        _SHEETS[fit] = plane.key, sheet
+    return sheet
+
+
+def response_axis(fit: RegressionFit, values: Sequence[Array], log: Logs) -> Axis:
+    limits = Axis.around("", *values).limits
+    if fit.outcome == "binary":
+        return Axis(f"Share with {fit.response} = {fit.counted}", limits)
+    return Axis.of(fit.rows.columns[-1], limits, log)
+
+
+def relief(plane: Plane, heights: Array, z: Axis, title: str = "", log: Logs = None) -> Relief:
+    return Relief(*plane.axes(log), z, plane.axis(plane.across), plane.axis(plane.up), heights, title)
+
+
+def row_marks(plane: Plane) -> list[Mark]:
+    """The rows near the plane, over faint ones for the rest."""
+    near, far = (rows[:, [plane.across, plane.up]].T for rows in plane.rows)
+    size = 4.5 if len(plane.columns[0].values) <= 300 else 3.0
+    if len(plane.columns) == 2:
+        return [marks.points(*near, "#ffffff", size, alpha=0.65, outlined=True, label="Rows")]
+    return [
+        marks.points(*far, palette.POINTS, size - 1, alpha=0.35, label="Other rows"),
+        marks.points(*near, "#ffffff", size, alpha=0.8, outlined=True, label="Rows near this slice"),
+    ]
+
+
+def kernel_marks(plane: Plane, centres: Array, h: Array, label: str, size: float = 2.0, name: str = "") -> list[Mark]:
+    paths = plane.footprints(centres, h)
+    return [
+        marks.lines(paths, "#111111", size=size + 1.6),
+        marks.lines(paths, palette.ORANGE, size=size, label=label, name=name),
+    ]
+
+
+def plane_notes(fit: RegressionFit, plane: Plane, shown: np.ndarray) -> list[Note]:
+    """What the map leaves out."""
+    notes = [] if shown.any() else [Note("No data lies near this slice. Move it.", "empty-slice", serious=True)]
+    outside = np.zeros(len(fit.rows), bool)
+    for index in (plane.across, plane.up):
+        outside |= (plane.columns[index].values < plane.lower[index]) | (
+            plane.columns[index].values > plane.upper[index]
+        )
+    return notes + far_note(int(outside.sum()))
+
+
+def surface(
+    fit: RegressionFit,
+    *,
+    across: int | str = 0,
+    up: int | str = 1,
+    at: Sequence[float] | None = None,
+    slices: bool = False,
+    rows: bool = True,
+    truth: Truth = None,
+    show: str = "fit",
+    log: Logs = None,
+) -> Figure:
+    """A map of a fit over two of its predictors. It is blank where there is no data.
+
+    Args:
+        across: The predictor on the horizontal axis, by name or position; ``up`` is on the vertical one.
+        at: The point that the map and the slices pass through, as a share of each predictor's range. By default, the
+            medians.
+        slices: Add the fit and its band along each axis, and the kernel at the point.
+        rows: Draw the rows.
+        truth: The true surface, as a function of points (k, d).
+        show: "fit"; given the truth, also "truth" or "error".
+        log: As for `curve`.
+    """
+    if show not in (_LAYERS if truth else _LAYERS[:1]):
+        raise DataError(f"show must be 'fit', or with a known truth 'truth' or 'error', not {show!r}.")
+    plane = Plane.of(fit, across, up, at)
+    sheet, (x, y) = sheet_of(fit, plane), plane.axes(log)
+    layers = {"fit": sheet.values} | ({"truth": plane.square(truth(plane.points))} if truth else {})
+    seen = {name: blanked(values, sheet.shown) for name, values in layers.items()}
+    z = response_axis(fit, list(seen.values()), log)
+    reliefs = [relief(plane, heights, z, f"The {name}" * bool(truth), log) for name, heights in seen.items()]
+    if show == "error":
+        values = seen["fit"] - seen["truth"]
+        scale = colour_scale("Fit less truth", [values], centred=True)
+        reliefs = [relief(plane, values, Axis.around(scale.label, values), "", log)]
+    else:
+        values = layers[show]
+        scale = colour_scale("True " * (show == "truth") + z.label, list(seen.values()), logged=z.logged)
+    *drawn, labels = contours(
+        plane.axis(plane.across), plane.axis(plane.up), values, scale, sheet.shown, name="surface-image"
+    )
+    if z.logged:
+        drawn[-1] = replace(drawn[-1], data={**drawn[-1].data, "image": z.place(drawn[-1].data["image"])})
+    drawn += row_marks(plane) if rows else []
+    beside = []
+    if slices:
+        for index, colour in zip((plane.across, plane.up), _SLICE_COLOURS, strict=True):
+            drawn.append(marks.line(*plane.line(index, 2)[:, [plane.across, plane.up]].T, colour, dash="dashed"))
+        centre = plane.at[None]
+        drawn += kernel_marks(
+            plane, centre, fit.bandwidth.at(plane.labelled(centre)), "Kernel, to ± h", 2.5, "surface-footprint"
+        )
+        z = replace(z, limits=padded(*z.limits, 0.1))
+        beside = [[_slice(fit, plane, k, axis, z, truth) for k, axis in enumerate((x, y))]]
+    chart = Chart(x, y, [*drawn, labels], _held(plane, log), MAP_HEIGHT, 480, scale, grid=False, name="surface-map")
+    notes = plane_notes(fit, plane, sheet.shown)
+    if rows and len(fit.rows) > MOST_ROWS:
+        notes.append(Note(f"The map shows a random {MOST_ROWS:,} of the rows. The estimate uses all.", "subsample"))
+    return Figure([[chart], *beside], notes, reliefs)
+
+
+def _held(plane: Plane, log: Logs) -> str:
+    """Such as "At depth = 250"."""
+    parts = []
+    for index, column in enumerate(plane.columns):
+        if index not in (plane.across, plane.up):
+            axis, value = Axis.of(column, (0, 1), log), float(plane.at[index])
+            rounded = float(f"{float(axis.place(value)):.4g}") if column.kind == "number" else value
+            parts.append(f"{axis.label} = {column.show(round(rounded) if column.is_date else rounded)}")
+    return f"At {', '.join(parts)}" if parts else ""
+
+
+def _slice(fit: RegressionFit, plane: Plane, k: int, x: Axis, z: Axis, truth: Truth) -> Chart:
+    index, colour = (plane.across, plane.up)[k], _SLICE_COLOURS[k]
+    line = plane.line(index)
+    points, along = plane.labelled(line), line[:, index]
+    band, shown = fit.band(points), fit.supported(points)
+    estimate, lower, upper = (blanked(values, shown) for values in (fit.predict(points), band.lower, band.upper))
+    layers = [marks.upright(plane.at[index], dash="dotted"), marks.band(along, lower, upper, colour)]
+    layers += [marks.line(along, truth(line), palette.TRUTH, dash="dashed", label="The truth")] if truth else []
+    readout, ends = {z.label: ("y",), "95 % band": ("lower", "upper")}, {"lower": lower, "upper": upper}
+    style: dict[str, Any] = {"label": f"Slice along {x.label}", "name": f"surface-slice-{k}", "readout": readout}
+    layers.append(marks.line(along, estimate, colour, size=2.5, extra=ends, **style))
+    return Chart(x, z, layers, height=MAP_HEIGHT // 2, width=280)

@@ -1,0 +1,30 @@
+"""The three-dimensional view. It is imported, and its scripts are fetched, only when someone first asks for it."""
+
+from typing import ClassVar
+
+import param
+from panel.custom import JSComponent
+from panel.io.resources import DIST_DIR
+
+from smoothers import ASSETS
+
+# Panel ships Plotly. Its own pane would make every visit load that, so this component fetches it instead.
+_LIBRARY = max(DIST_DIR.glob("bundled/plotlyplot/plotly-*.min.js")).relative_to(DIST_DIR).as_posix()
+# Plotly's own styles do not reach into a component.
+_STYLE = """
+.turning { display: flex; flex-wrap: wrap; min-height: 460px }
+.turning > div { flex: 1 1 max(320px, 45%); min-width: 0; height: 460px; cursor: grab }
+.turning > .low { height: 340px }
+.main-svg { position: absolute; top: 0; left: 0; pointer-events: none }
+.gtitle { fill: currentColor !important }
+"""
+
+
+class Turning(JSComponent):
+    """Surfaces, each as `smoothers.plots.as_plotly` gives it. They keep their angle when they are replaced."""
+
+    surfaces = param.List()
+    library = param.String(_LIBRARY)
+
+    _esm = (ASSETS / "scripts" / "turning.js").read_text(encoding="utf-8")
+    _stylesheets: ClassVar[list[str]] = [_STYLE]
