@@ -8,7 +8,6 @@ import numpy as np
 from smoothers.averages import Average, diagnostics
 from smoothers.averages.estimands import AverageDensity
 from smoothers.core.errors import DataError
-from smoothers.core.results import normal_critical_value
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label
 from smoothers.plots.curve_diagnostics import bandwidth_marks
@@ -19,7 +18,7 @@ _PARTS = {"Squared bias": palette.ORANGE, "Variance": palette.SKY}
 
 
 def _label(result: Average, log: Logs) -> str:
-    return bandwidth_label(result.bandwidth.columns[0], log)
+    return bandwidth_label(result.rows.columns[0], log)
 
 
 def average(
@@ -47,7 +46,7 @@ def average(
     index = result.names.index(term) if isinstance(term, str) else term
     path = path or diagnostics.Path(result)
     chosen = chosen or {result.bandwidth.method: float(np.ravel(result.bandwidth.h)[0])}
-    value, margin = path.value[:, index], normal_critical_value(0.95) * path.stderr[:, index]
+    value, margin = path.value[:, index], result.critical(0.95) * path.stderr[:, index]
     reach = 2 * float(np.median(margin))  # The band flares at the narrowest bandwidths.
     heights, ends = (
         [*np.quantile(value, (0.1, 0.9)) + np.array([-reach, reach])],

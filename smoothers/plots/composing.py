@@ -66,7 +66,7 @@ def _finish_on_screen(chart: Chart, shown: Any, width: int, view: Any, _: Any) -
     from smoothers.plots import screen
 
     plot = view.state
-    screen.set_ticks(plot, chart, narrow=width < screen.NARROW)
+    screen.finish(plot, chart, narrow=width < screen.NARROW)
     screen.set_names(plot.below[0], chart.x)
     sides = plot.below[0], plot.left[0]
     labels = [getattr(side.axis_label, "text", side.axis_label) or "" for side in sides]

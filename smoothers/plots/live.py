@@ -27,7 +27,12 @@ _PAGE_WIDTH = 950  # Pixels that a figure usually has, for fitting long labels.
 _OVERFLOW = 0.08  # An axis stays put until its data leaves it by this share of its length,
 _SHRUNK = 0.4  # or takes up less than this share of it.
 _SQUARE = np.array([[1.0, 1.0], [4, 1], [4, 4], [1, 4]])
-_STAND_INS = {"shapes": [[_SQUARE, _SQUARE[::-1] / 3 + 1]], "colour": ["#000000"], "text": ["", ""], "image": np.eye(2)}
+_STAND_INS = {  # HoloViews allows for holes only if it sees one, and for colours only if it sees two.
+    "shapes": [[_SQUARE, _SQUARE[::-1] / 3 + 1], [_SQUARE]],
+    "colour": ["#000000", "#ffffff"],
+    "text": ["", ""],
+    "image": np.eye(2),
+}
 
 
 class Live:
@@ -260,7 +265,7 @@ def _rendered(outline: _Outline) -> "_Pattern":
         plot = elements.holoviews("bokeh").renderer("bokeh").get_plot(layers).state
     plot.update(output_backend="canvas", title=None, min_border_top=6, sizing_mode="stretch_width")
     plot.toolbar.logo = None
-    screen.set_ticks(plot, chart, narrow=outline.narrow)
+    screen.finish(plot, chart, narrow=outline.narrow)
     for renderer in plot.renderers:  # Nothing here is selected or muted, and each model costs a visit a millisecond.
         renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
     return _Pattern(plot)

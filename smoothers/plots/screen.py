@@ -16,6 +16,7 @@ from bokeh.models import (
     HoverTool,
     LinearColorMapper,
     PlainText,
+    Text,
 )
 
 from smoothers.examples import ASSETS
@@ -38,8 +39,11 @@ def _calling(function: str, *arguments: str) -> str:
     return f"{script('ticks.js')}\nreturn {function}({', '.join(arguments)})"
 
 
-def set_ticks(plot: Any, chart: Chart, *, narrow: bool) -> None:
-    """Give both axes the ticks of their kind. This holds none of a user's text."""
+def finish(plot: Any, chart: Chart, *, narrow: bool) -> None:
+    """Give both axes the ticks of their kind, and words a margin. This adds none of a user's text."""
+    for renderer in plot.renderers:
+        if isinstance(renderer.glyph, Text):
+            renderer.glyph.padding = (2, 1)
     sides = (plot.below[0], chart.x, narrow), (plot.left[0], chart.y, 1.5 * chart.height < NARROW)
     for dimension, (side, axis, few) in enumerate(sides):
         most = 3 if dimension and chart.strip else 4 if few else 7

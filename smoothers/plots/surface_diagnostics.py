@@ -11,7 +11,7 @@ from smoothers.plots.contours import SEQUENTIAL, colour_scale, contours
 from smoothers.plots.figures import Chart, Figure
 from smoothers.plots.planes import Plane
 from smoothers.plots.scatter import dots
-from smoothers.regression import Estimates
+from smoothers.regression.multivariate import Estimates
 
 _MARKERS = ("triangle", "square", "diamond", "circle")
 _MOST_BLOCKINGS = 16

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from smoothers import regression
 from smoothers.core.columns import Column
 from smoothers.core.compiled import Array
 from smoothers.core.lazy import cached_property
@@ -20,6 +19,7 @@ from smoothers.plots.marks import Mark
 from smoothers.plots.planes import Plane
 from smoothers.plots.surfaces import MAP_HEIGHT, kernel_marks, plane_notes, relief, response_axis, sheet_of
 from smoothers.regression import RegressionFit
+from smoothers.regression.local.diagnostics import Makings, makings, standard_errors
 
 _WIDEST = 1e3  # The theory's bandwidth is infinite where the surface is flat.
 _SPIKE = 3  # An axis follows a bandwidth up to this many times its 98th percentile.
@@ -72,12 +72,12 @@ class LocalView:
         return self.theory and blanked(np.minimum(self.theory.at(self.points), _WIDEST), self.shown[:, None])
 
     @cached_property
-    def makings(self) -> regression.Makings:
-        return regression.makings(self.fit, self.where)
+    def makings(self) -> Makings:
+        return makings(self.fit, self.where)
 
     def errors(self, fit: RegressionFit) -> Array:
         """A fit's standard errors at the `points`."""
-        return blanked(regression.standard_errors(fit, self.where), self.shown)
+        return blanked(standard_errors(fit, self.where), self.shown)
 
 
 def stable_variance(view: LocalView, fixed: RegressionFit, *, along: int = 0, guards: bool = True) -> Figure:
@@ -207,7 +207,7 @@ def error_profiles(view: LocalView, fits: Mapping[str, RegressionFit]) -> Figure
         layers = [
             marks.line(
                 line[:, axis],
-                blanked(regression.standard_errors(fit, where), shown),
+                blanked(standard_errors(fit, where), shown),
                 palette.selector_colour(fit.bandwidth.method),
                 size=2.5,
                 label=label,
