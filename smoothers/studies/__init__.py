@@ -1,22 +1,36 @@
-"""The papers' models, and the Monte Carlo runner."""
+"""Models with a known truth, and Monte Carlo studies of the selectors on them."""
 
 from smoothers.studies.average_models import AverageModel
-from smoothers.studies.catalogue import get_model, simulate
+from smoothers.studies.catalogue import MODELS, Model, get_model, predictor_names, simulate
 from smoothers.studies.density_models import DensityModel
 from smoothers.studies.designs import Design
 from smoothers.studies.regression_models import RegressionModel
-from smoothers.studies.runner import run_study
-from smoothers.studies.study import Study
+from smoothers.studies.runner import advance, plan_study, run_study
+from smoothers.studies.situations import Situation
+from smoothers.studies.study import Plan, Study
 from smoothers.studies.theory import LocalTheory
+from smoothers.studies.trials import REFERENCES, Scope, scope
+from smoothers.studies.variants import Variant
 
 __all__ = [
+    "MODELS",
+    "REFERENCES",
     "AverageModel",
     "DensityModel",
     "Design",
     "LocalTheory",
+    "Model",
+    "Plan",
     "RegressionModel",
+    "Scope",
+    "Situation",
     "Study",
+    "Variant",
+    "advance",
     "get_model",
+    "plan_study",
+    "predictor_names",
     "run_study",
+    "scope",
     "simulate",
 ]

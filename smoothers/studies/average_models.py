@@ -31,6 +31,16 @@ class AverageModel:
     name: str = "custom"
     label: str = "Your model"
 
+    @property
+    def d(self) -> int:
+        """The number of smoothed columns."""
+        return len(self.smooth)
+
+    @property
+    def has_noise_level(self) -> bool:
+        """Whether there is a response, whose noise a multiplier can scale."""
+        return self.estimand != "average-density"
+
     def draw(self, n: int, generator: np.random.Generator, noise: float = 1.0) -> dict[str, Array]:
         """The columns, each with shape (n,)."""
         return self.sampler(generator, n, noise)

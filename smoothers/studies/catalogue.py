@@ -9,10 +9,12 @@ from smoothers.core.errors import DataError
 from smoothers.studies.average_models import AVERAGE_MODELS, AverageModel
 from smoothers.studies.density_models import DENSITY_MODELS, DensityModel
 from smoothers.studies.regression_models import REGRESSION_MODELS, RegressionModel
+from smoothers.studies.situations import SITUATIONS, Situation
 
-Model = RegressionModel | DensityModel | AverageModel
-_ALL: tuple[Model, ...] = (*REGRESSION_MODELS, *DENSITY_MODELS, *AVERAGE_MODELS)
+Model = RegressionModel | Situation | DensityModel | AverageModel
+_ALL: tuple[Model, ...] = (*REGRESSION_MODELS, *SITUATIONS, *DENSITY_MODELS, *AVERAGE_MODELS)
 MODELS = {model.name: model for model in _ALL}
+"""Every named model, by its name."""
 
 
 def get_model(model: str | Model) -> Model:
@@ -42,7 +44,7 @@ def simulate(model: str | Model, n: int = 500, *, noise: float = 1.0, seed: int 
     model, generator = get_model(model), np.random.default_rng(seed)
     if isinstance(model, DensityModel):
         return pd.DataFrame({"x": model.draw(n, generator)})
-    if isinstance(model, AverageModel):
+    if isinstance(model, AverageModel | Situation):
         return pd.DataFrame(model.draw(n, generator, noise))
     x, y = model.draw(n, generator, noise)
     return pd.DataFrame({**dict(zip(predictor_names(model.d), x.T, strict=True)), "y": y})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class DensityModel:
     bounds: tuple[float | None, float | None] = (None, None)
     name: str = "custom"
     label: str = "Your model"
+    d: ClassVar[int] = 1
+    has_noise_level: ClassVar[bool] = False
 
     def truth(self, points: Array) -> Array:
         """The density at points (k,), and zero outside the bounds."""

@@ -1,9 +1,9 @@
 """Where a simulated regression model puts its predictors."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from smoothers.core.compiled import Array
 
@@ -22,6 +22,8 @@ class Design:
         u = generator.random((n, self.d))
         if self.sd is None:
             return self.lower + (self.upper - self.lower) * u
+        from scipy.special import ndtri
+
         return (self.lower + self.upper) / 2 + self.sd * ndtri(0.5 + (u - 0.5) * self._kept(self.sd))
 
     def pdf(self, points: Array) -> Array:
@@ -38,7 +40,7 @@ class Design:
         return lattice(self.lower + half * (nodes + 1), self.d), lattice(half * weights, self.d).prod(axis=1)
 
     def _kept(self, sd: float) -> float:
-        return float(2 * ndtr((self.upper - self.lower) / (2 * sd)) - 1)
+        return math.erf((self.upper - self.lower) / (2 * sd * math.sqrt(2)))
 
 
 def lattice(axis: Array, d: int) -> Array:

@@ -15,8 +15,7 @@ from smoothers.core.selectors import registered
 from smoothers.regression.local import VarianceStabilizing
 from smoothers.regression.multivariate import MultivariatePlugIn, MultivariateRuleOfThumb
 from smoothers.studies.catalogue import MODELS
-from smoothers.studies.trials import OPTIMAL, Trial
-from smoothers.studies.trials.regression import LEAST_ERROR, SCALAR
+from smoothers.studies.trials.base import LEAST_ERROR, OPTIMAL, SCALAR, Trial
 
 _WEIGHT_VARIANCE = 0.15
 

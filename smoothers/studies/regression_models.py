@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 from numpy import cos, pi, sin
@@ -25,9 +26,11 @@ class RegressionModel:
     design: Design = field(default_factory=Design)
     name: str = "custom"
     label: str = "Your model"
+    has_noise_level: ClassVar[bool] = True
 
     @property
     def d(self) -> int:
+        """The number of predictors."""
         return self.design.d
 
     def truth(self, points: Array) -> Array:

@@ -2,24 +2,21 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from smoothers.core.compiled import cores
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import as_bandwidths
-from smoothers.core.selectors import Selector, resolve
 from smoothers.studies.study import Plan, Study
 from smoothers.studies.trials import Outcome, Trial, trial_for
+from smoothers.studies.variants import checked_variants
 
 Replication = dict[str, Outcome | str]
-_MOST_TASKS = 1000
+_MOST_TASKS = 1000  # Beyond this, replications travel in batches: a task on a cluster costs about a millisecond.
 
 
 def run_study(
@@ -36,9 +33,12 @@ def run_study(
     """Draw many samples from a model, and try every selector on each.
 
     Args:
-        model: A name such as "rsw-2"; a `RegressionModel`, `DensityModel` or `AverageModel`; or a `RegressionFit`,
-            to simulate from that fit and its residuals at its own n.
-        selectors: Names, selectors or bandwidths: a list, or a dict by label. "optimal" is the best bandwidth itself.
+        model: A name such as "rsw-2"; a `RegressionModel`, `Situation`, `DensityModel` or `AverageModel`; or a
+            `RegressionFit`, to simulate from that fit and its residuals at its own n.
+        selectors: Names, selectors, bandwidths or `Variant`s: a list, or a dict by label. A name may be one of
+            `REFERENCES`, such as "optimal", the best bandwidth itself.
+        n: The rows in each sample.
+        replications: The number of samples.
         seed: Gives the same results on any executor, with any number of workers.
         executor: Any ``concurrent.futures`` executor, such as Dask's ``client.get_executor()``. By default, threads.
         noise: Multiplies the model's noise sd.
@@ -55,22 +55,17 @@ def run_study(
     return study
 
 
-def plan_study(model: Any, selectors: Any, n: int, replications: int, seed: int, noise: float) -> Plan:
-    """Check everything that would make every replication fail."""
+def plan_study(
+    model: Any, selectors: Any, n: int = 100, replications: int = 100, seed: int = 0, noise: float = 1.0
+) -> Plan:
+    """Check `run_study`'s arguments and find the optimum, but draw no sample: ``Study(plan)`` is for `advance` to fill."""
     for name, value, least in (("n", n, 10), ("replications", replications, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
             raise DataError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     if not isinstance(noise, Real) or not 0 < float(noise) < math.inf:
         raise DataError(f"A study needs some noise: its multiplier must be positive, not {noise!r}.")
     trial = model if isinstance(model, Trial) else trial_for(model, int(n), float(noise))
-    given = [selectors] if isinstance(selectors, str | Selector) else selectors
-    if isinstance(given, Mapping):
-        choices = {str(label): _checked(trial, choice) for label, choice in given.items()}
-    else:
-        choices = {_label(choice): choice for choice in (_checked(trial, each) for each in given)}
-    if not choices:
-        raise DataError("A study needs at least one selector.")
-    return Plan(trial, choices, int(replications), int(seed))
+    return Plan(trial, checked_variants(trial, selectors), int(replications), int(seed))
 
 
 def advance(study: Study, executor: Executor | None = None, *, ahead: int | None = None) -> Generator[None, None, None]:
@@ -99,8 +94,8 @@ def _replicate(plan: Plan, numbers: Sequence[int]) -> list[Replication]:
         sample = _attempt(plan.sample, number)
         done.append(
             {
-                label: sample if isinstance(sample, str) else _attempt(plan.trial.run, sample, choice)
-                for label, choice in plan.choices.items()
+                label: sample if isinstance(sample, str) else _attempt(plan.outcome, sample, label)
+                for label in plan.variants
             }
         )
     return done
@@ -113,16 +108,3 @@ def _attempt(function: Callable[..., Any], *arguments: Any) -> Any:
         return str(error)
     except Exception as error:  # One sample's failure, even in a user's own model, must not lose the rest.
         return f"{type(error).__name__}: {error}"
-
-
-def _checked(trial: Trial, choice: Any) -> Any:
-    if isinstance(choice, str) and choice in trial.oracles:
-        return choice
-    return resolve(choice, trial.family, trial.d) or tuple(as_bandwidths(choice, trial.d).tolist())
-
-
-def _label(choice: Any) -> str:
-    if isinstance(choice, Selector):
-        options = ", ".join(f"{name}={value}" for name, value in choice.changed().items())
-        return f"{choice.name}({options})" if options else choice.name
-    return choice if isinstance(choice, str) else "h=" + ", ".join(f"{h:g}" for h in np.atleast_1d(choice))

@@ -14,20 +14,35 @@ from smoothers.core.text import Summarised, count, plain
 from smoothers.studies import statistics
 from smoothers.studies.published import published
 from smoothers.studies.trials import Outcome, Trial
+from smoothers.studies.variants import Variant
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What to run. ``choices`` maps labels to selectors, bandwidths or the names of optimal ones."""
+    """What to run: a model at one sample size, and the checked `Variant`s by label."""
 
     trial: Trial
-    choices: Mapping[str, Any]
+    variants: Mapping[str, Variant]
     replications: int
     seed: int
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """By label: a selector, a bandwidth, or the name of a reference."""
+        return {label: variant.choice for label, variant in self.variants.items()}
 
     def sample(self, number: int) -> Any:
         """A replication's sample, which depends on the seed and its number alone."""
         return self.trial.draw(np.random.default_rng([self.seed, number]))
+
+    def fit(self, sample: Any, label: str) -> Any:
+        """One variant's fit to such a sample."""
+        variant = self.variants[label]
+        return self.trial.fit(sample, variant.choice, **variant.options)
+
+    def outcome(self, sample: Any, label: str) -> Outcome:
+        """What a study keeps of that fit."""
+        return self.trial.judge(self.fit(sample, label))
 
 
 class Study(Summarised):
@@ -113,7 +128,7 @@ class Study(Summarised):
         if not rows:
             return None
         number = rows[round(quantile * (len(rows) - 1))]["replication"]
-        return self.plan.trial.fit(self.plan.sample(number), self.plan.choices[selector])
+        return self.plan.fit(self.plan.sample(number), selector)
 
     @property
     def notes(self) -> list[str]:

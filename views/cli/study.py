@@ -12,9 +12,8 @@ import pandas as pd
 from tqdm import tqdm
 
 import smoothers as sm
-from smoothers.studies import reproduce
+from smoothers.studies import reproduce, scope
 from smoothers.studies.catalogue import MODELS
-from smoothers.studies.trials import trial_class
 
 from .common import bandwidth_from, write_csv
 
@@ -51,7 +50,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _study(options: argparse.Namespace, executor: Executor | None) -> pd.DataFrame:
-    family = trial_class(sm.get_model(options.model)).family
+    family = scope(options.model).family
     selectors = [bandwidth_from(typed, family) for typed in options.selector or ["auto", "optimal"]]
     replications = _REPLICATIONS if options.replications is None else options.replications
     with tqdm(total=replications, unit="sample", leave=False) as bar:

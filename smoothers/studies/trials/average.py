@@ -11,7 +11,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.search import minimise
 from smoothers.studies.average_models import AverageModel
 from smoothers.studies.catalogue import MODELS
-from smoothers.studies.trials.base import Outcome, Trial
+from smoothers.studies.trials.base import SEARCH_SEED, Outcome, Trial
 
 _SEARCH_SAMPLES, _SEARCH_ROWS = 150, 300
 
@@ -36,8 +36,7 @@ class AverageTrial(Trial):
     def draw(self, generator: np.random.Generator) -> Average:
         return _average(self.model, self.model.draw(self.n, generator, self.noise), self.optimum)
 
-    def run(self, sample: Average, choice: object) -> Outcome:
-        average = self.fit(sample, choice)
+    def judge(self, average: Average) -> Outcome:
         values, (lower, upper) = np.atleast_1d(average.estimate), np.reshape(average.interval(), (2, -1))
         extras = {
             "estimate": float(values[0]),
@@ -66,7 +65,7 @@ def _normal_error(h: float, n: int) -> float:
 @lru_cache(maxsize=32)
 def _simulated_optimum(model: AverageModel, n: int, noise: float) -> tuple[Array, float]:
     """The bandwidth with the least error over fixed samples, and the rate at which it shrinks with n."""
-    generator = np.random.default_rng(2007)
+    generator = np.random.default_rng(SEARCH_SEED)
     tables = [model.draw(n, generator, noise) for _ in range(_SEARCH_SAMPLES)]
     unit = np.std([[table[name] for name in model.smooth] for table in tables], axis=(0, 2))
     samples = [_average(model, table, unit) for table in tables]

@@ -9,7 +9,18 @@ from smoothers.core.compiled import Array
 from smoothers.core.selectors import Family
 from smoothers.studies.catalogue import MODELS
 
-OPTIMAL = "optimal"
+OPTIMAL, SCALAR, STABILIZING, LEAST_ERROR = "optimal", "optimal-scalar", "optimal-vs", "optimal-local-mse"
+REFERENCES = {
+    OPTIMAL: "The best bandwidth that is the same everywhere, with its own value for each predictor.",
+    SCALAR: "The best bandwidth that is the same everywhere and for every predictor.",
+    STABILIZING: "The local bandwidth that gives the fit the same variance everywhere, at the least error.",
+    LEAST_ERROR: "The local bandwidth with the least error at each point. It is huge where the truth is flat.",
+}
+"""Bandwidths worked out from a model's truth, by name. A study takes them beside the selectors that estimate them."""
+
+# Not the kernel or the degree: those would change the optimum that every variant is measured against.
+CURVE_OPTIONS = ("widen", "errors", "clusters", "robust", "outcome", "period")
+SEARCH_SEED = 2007  # Of the samples on which an optimum is sought, which are none of a study's own.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +49,8 @@ class Trial:
 
     family: ClassVar[Family]
     error_words: ClassVar[str]
-    oracles: ClassVar[tuple[str, ...]] = (OPTIMAL,)  # Names that stand for a bandwidth from the truth.
+    references: ClassVar[tuple[str, ...]] = (OPTIMAL,)
+    fit_options: ClassVar[tuple[str, ...]] = ()  # The keywords of the fit that a variant may set.
     optimum: Array
     optimum_words = "the asymptotic optimum"
     points: Array
@@ -57,11 +69,12 @@ class Trial:
         """A sample, prepared so that all the selectors can share it."""
         raise NotImplementedError
 
-    def fit(self, sample: Any, choice: Any) -> Any:
-        """The library's result for a selector, a bandwidth or one of `oracles`."""
-        return sample.refit(self.optimum if choice == OPTIMAL else choice)
+    def fit(self, sample: Any, choice: Any, **options: Any) -> Any:
+        """The library's result for a selector, a bandwidth or one of `references`."""
+        return sample.refit(self.optimum if choice == OPTIMAL else choice, **options)
 
-    def run(self, sample: Any, choice: Any) -> Outcome:
+    def judge(self, fit: Any) -> Outcome:
+        """What a study keeps of such a result."""
         raise NotImplementedError
 
     def reference(self, choice: Any) -> Array:

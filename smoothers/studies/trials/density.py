@@ -1,4 +1,4 @@
-"""Trials of density selectors. All use the local linear estimator, on the model's own bounds."""
+"""Trials of density selectors. The estimator is local linear unless a variant says otherwise, on the model's bounds."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ _CELLS = 2000
 class DensityTrial(Trial):
     family = "density"
     error_words = "Integrated squared error"
+    fit_options = ("estimator", "clip")
 
     def __init__(self, model: DensityModel, n: int, noise: float) -> None:
         super().__init__(model, n, noise)
@@ -30,6 +31,5 @@ class DensityTrial(Trial):
     def draw(self, generator: np.random.Generator) -> DensityFit:
         return fit_density(self.model.draw(self.n, generator), self.optimum, self.model.bounds)
 
-    def run(self, sample: DensityFit, choice: object) -> Outcome:
-        fit = self.fit(sample, choice)
+    def judge(self, fit: DensityFit) -> Outcome:
         return Outcome(np.array([fit.bandwidth.h]), fit.pdf(self.points))

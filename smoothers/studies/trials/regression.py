@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
 
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
@@ -17,28 +16,29 @@ from smoothers.studies.designs import lattice
 from smoothers.studies.fitted_model import FittedModel
 from smoothers.studies.regression_models import RegressionModel
 from smoothers.studies.theory import LocalTheory
-from smoothers.studies.trials.base import OPTIMAL, Outcome, Trial
+from smoothers.studies.trials.base import CURVE_OPTIONS, LEAST_ERROR, OPTIMAL, SCALAR, STABILIZING, Outcome, Trial
 
-SCALAR, STABILIZING, LEAST_ERROR = "optimal-scalar", "optimal-vs", "optimal-local-mse"
-_SIDES = {2: 50, 3: 14, 4: 7}
+_SIDES = {2: 50, 3: 14, 4: 7}  # The lattices of Yang and Tschernig.
 
 
 class _Regression(Trial):
     family = "regression"
     error_words = "Mean squared error"
+    fit_options = CURVE_OPTIONS
     widen = False
 
     def draw(self, generator: np.random.Generator) -> RegressionFit:
         x, y = self.model.draw(self.n, generator, self.noise)
         return fit_regression(x, y, 1.0, widen=self.widen)
 
-    def run(self, sample: RegressionFit, choice: object) -> Outcome:
-        fit = self.fit(sample, choice)
+    def judge(self, fit: RegressionFit) -> Outcome:
         extras = {"h0": fit.bandwidth.steps["h0"]} if "h0" in fit.bandwidth.steps else {}
         return Outcome(np.atleast_1d(fit.bandwidth.h), fit.predict(self.points), extras)
 
     def _exact_optimum(self) -> Array:
         """The bandwidths with the least squared bias plus variance, given one sample's predictors."""
+        from scipy.optimize import minimize
+
         x, y = self.model.draw(self.n, np.random.default_rng(0), 0.0)
         noiseless = fit_regression(x, y, 1.0, widen=self.widen)
         sample = noiseless._sample
@@ -61,7 +61,7 @@ class RegressionTrial(_Regression):
     has ``side`` midpoints along each axis, weighted by the design density.
     """
 
-    oracles = (OPTIMAL, SCALAR, STABILIZING, LEAST_ERROR)
+    references = (OPTIMAL, SCALAR, STABILIZING, LEAST_ERROR)
 
     def __init__(self, model: RegressionModel, n: int, noise: float, side: int | None = None) -> None:
         super().__init__(model, n, noise)
@@ -79,11 +79,13 @@ class RegressionTrial(_Regression):
         with suppress(DataError):
             self._scalar = self._asymptotic(scalar=True)
 
-    def fit(self, sample: RegressionFit, choice: Any) -> RegressionFit:
+    def fit(self, sample: RegressionFit, choice: Any, **options: Any) -> RegressionFit:
         if choice in (STABILIZING, LEAST_ERROR):
-            return sample.refit(self._local(choice))
+            return sample.refit(self._local(choice), **options)
         guarded = isinstance(choice, VarianceStabilizing) and choice.guarded  # Widening is one of its guards.
-        return sample.refit(self.reference(choice) if choice in self.oracles else choice, widen=guarded)
+        return sample.refit(
+            self.reference(choice) if choice in self.references else choice, **{"widen": guarded} | options
+        )
 
     def reference(self, choice: Any) -> Array:
         if choice in (STABILIZING, LEAST_ERROR) or isinstance(choice, VarianceStabilizing | LocalMSE):

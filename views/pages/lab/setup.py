@@ -5,10 +5,11 @@ from typing import Any
 
 import smoothers as sm
 from smoothers import Family, Option, registered
+from smoothers.studies import scope
 from smoothers.studies.catalogue import MODELS, predictor_names
 from smoothers.studies.runner import plan_study
 from smoothers.studies.study import Plan
-from smoothers.studies.trials import OPTIMAL, trial_class
+from smoothers.studies.trials import OPTIMAL
 
 from ...session.store import Store
 from ...widgets import text
@@ -113,9 +114,7 @@ class Setup:
         if name == OWN:
             return "regression", len(self._store.fit.names) if self._store.fit else 1
         model = MODELS[name]
-        return trial_class(model).family, len(model.smooth) if isinstance(model, sm.AverageModel) else getattr(
-            model, "d", 1
-        )
+        return scope(model).family, len(model.smooth) if isinstance(model, sm.AverageModel) else getattr(model, "d", 1)
 
 
 def plan_for(settings: Mapping[str, Any], fit: sm.RegressionFit | None) -> Plan:
@@ -123,7 +122,7 @@ def plan_for(settings: Mapping[str, Any], fit: sm.RegressionFit | None) -> Plan:
     model = fit if settings["model"] == OWN else MODELS[settings["model"]]
     if model is None:
         raise sm.DataError(_NO_FIT)
-    known = registered(trial_class(model).family)
+    known = registered(scope(model).family)
     chosen = [
         name if name == OPTIMAL else known[name](**settings["options"].get(name, {})) for name in settings["selectors"]
     ]
