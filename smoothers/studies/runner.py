@@ -58,7 +58,7 @@ def run_study(
 def plan_study(
     model: Any, selectors: Any, n: int = 100, replications: int = 100, seed: int = 0, noise: float = 1.0
 ) -> Plan:
-    """Check `run_study`'s arguments and find the optimum, but draw no sample: ``Study(plan)`` is for `advance` to fill."""
+    """Check `run_study`'s arguments and find the optimum, but run nothing. `advance` fills ``Study(plan)``."""
     for name, value, least in (("n", n, 10), ("replications", replications, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
             raise DataError(f"{name} must be a whole number of at least {least}, not {value!r}.")

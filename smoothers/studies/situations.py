@@ -27,7 +27,7 @@ class Situation:
 
     Attributes:
         function: From x to the true mean of y.
-        sampler: From a numpy generator, a size and a multiplier of the noise sd, to the columns "x", "y" and any others.
+        sampler: From a numpy generator, a size and a multiplier of the noise sd, to columns that include "x" and "y".
         points: Where fits are judged, with shape (k,). The named situations use the 1st to 99th percentiles of x.
         options: Keywords for `fit_regression`. ``clusters`` names a column.
         has_noise_level: False where the mean fixes the noise, as it does for counts, so that no multiplier applies.
