@@ -1,4 +1,4 @@
-"""Where one predictor has data: the gaps that a line can only bridge, and a grid that resolves the line."""
+"""Where one predictor has data: ties, the gaps that a line can only bridge, and a grid that resolves the line."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.lazy import cached_property
+from smoothers.core.spacing import distance_to_rows
 from smoothers.regression.sample import Sample
 
 EVEN_POINTS = 401
@@ -18,7 +19,16 @@ _WIDE = 0.2  # Of the range.
 _STEPS_PER_BANDWIDTH = 4  # A grid this fine misses a peak's height by under 1 %.
 _MOST_POINTS = 4001  # More than a screen has pixels.
 _GAP_POINTS = 100  # Per range, inside gaps.
+_TIED_REACH = 0.3  # Of the distance to the last value that a polynomial needs, which then has 0.4 % of the weight.
 _AT_THE_ROW = 1e-9  # Of the range: a point this close to a row lies on it, but for the change of units.
+
+
+def tied_floor(sample: Sample, points: Array, floor: Array, terms: int) -> Array:
+    """Widening's ``floor`` (k,) for a Gaussian at points (k,), lowered where tied rows fix the curve by themselves."""
+    nodes = sample.detail
+    by_rows = distance_to_rows(nodes.x[0], nodes.rows, points, 2 * terms + 1) / 2
+    by_values = _TIED_REACH * sample.spacing.distance(points[:, None], max(terms, 2))
+    return np.minimum(np.maximum(by_rows, by_values), floor)
 
 
 class Support:

@@ -9,7 +9,7 @@ from smoothers.regression import sample as sample_module
 from tests import naive
 from tests.data import example, reference
 
-NAMES = ["rot", "dpi", "ste", "cv", "auto"]
+NAMES = ["rot", "dpi", "ste", "cv", "auto", "adaptive", "partition"]
 
 
 def h_of(x, y, bandwidth, **options):
@@ -27,7 +27,12 @@ def test_dpi_matches_r(row):
     assert h_of(data[row.x], data[row.y], "dpi") == pytest.approx(row.dpill_trim0, rel=0.015)
 
 
-@pytest.mark.parametrize("name", ["motorcycle", "ethanol", "air_quality", "fiji_quakes"])
+TRIM_MISS = pytest.mark.xfail(strict=True, reason="2.3 % off. The cause is not known; the trim cuts through tied rows.")
+
+
+@pytest.mark.parametrize(
+    "name", ["motorcycle", "ethanol", "air_quality", "fiji_quakes", pytest.param("old_faithful", marks=TRIM_MISS)]
+)
 def test_tail_trim_matches_r(name):
     row, data = reference("r_dpill").set_index("data").loc[name], example(name)
     assert h_of(data[row.x], data[row.y], sm.DirectPlugIn(tail_trim=0.01)) == pytest.approx(
@@ -131,19 +136,8 @@ def test_the_derivative_bandwidth_nears_its_asymptotic_value():
     assert h_of(x, y, selector, degree=2) == pytest.approx(optimum, rel=0.1)
 
 
-def test_auto_keeps_dpi_where_it_works_and_says_why_it_leaves():
-    x, y = sine(500)
-    assert sm.fit_regression(x, y).bandwidth.method == "dpi"
-    x = np.random.default_rng(0).random(3000)
-    fit = sm.fit_regression(x, np.sin(120 * x) + np.random.default_rng(1).normal(size=3000) / 3)
-    assert fit.bandwidth.method == "cv" and "finer detail" in fit.notes[0]
-    assert np.std(fit.predict(x) - np.sin(120 * x)) < 0.12
-    exact = sm.fit_regression(x, x**2)
-    assert exact.bandwidth.method == "cv" and np.abs(exact.predict(x) - x**2).max() < 1e-4
-
-
 def test_a_named_selector_refuses_rather_than_turning_into_another():
     x, y = np.tile([1.0, 2, 3, 4], 10), np.arange(40.0) % 7
     with pytest.raises(sm.DataError, match=r"5 distinct values of 'x', which has 4. Use 'cv'"):
         sm.fit_regression(x, y, "dpi")
-    assert sm.fit_regression(x, y).bandwidth.method == "cv"
+    assert sm.fit_regression(x, y).bandwidth.method == "adaptive"

@@ -22,7 +22,7 @@ def test_at_a_given_h_the_fit_is_that_to_repeated_rows(kind, n, tolerance):
     assert_allclose(sm.fit_regression(x, y, 0.08, **{kind: times}).predict(POINTS), expected, atol=tolerance)
 
 
-@pytest.mark.parametrize("name", ["rot", "dpi", "ste", "cv", "auto"])
+@pytest.mark.parametrize("name", ["rot", "dpi", "ste", "cv", "auto", "adaptive", "partition"])
 def test_frequencies_are_repeated_rows_for_selectors_and_bands(name):
     x, y, times = sample(100)
     fit = sm.fit_regression(x, y, name, frequencies=times)
@@ -32,7 +32,7 @@ def test_frequencies_are_repeated_rows_for_selectors_and_bands(name):
     assert_allclose(fit.band(POINTS).upper, repeated.band(POINTS).upper, atol=1e-4)
 
 
-@pytest.mark.parametrize("name", ["rot", "dpi", "ste", "cv", "auto"])
+@pytest.mark.parametrize("name", ["rot", "dpi", "ste", "cv", "auto", "adaptive", "partition"])
 def test_the_scale_of_sampling_weights_changes_nothing(name):
     x, y, weights = sample(150)
     small, large = (sm.fit_regression(x, y, name, weights=factor * weights) for factor in (1e-9, 1e9))

@@ -14,8 +14,11 @@ _ROWS_PER_CELL = 3  # A line through fewer leaves no residuals to measure.
 _UNRESOLVED = 1.25  # Cells whose residual variance is this many times the finest cells' hide part of the curve.
 _NEIGHBOURS, _NEIGHBOURS_SHARE = 12, 0.1  # The spacing is that of a tenth of the rows, to be steady, and at least 12.
 _FLOOR_ROWS = 5  # A line through fewer rows follows single points.
-_FLOOR = 0.7  # Of the distance to those rows. With even spacing that is one gap.
-_TIED_FLOOR = 0.3  # Of the usual gap between values. A Gaussian then gives the next value 0.4 % of the weight.
+_FLOOR = 0.5  # Of the distance to those rows, as in widening.
+_TIED_FLOOR = 0.3  # Of the gap to the next value. A Gaussian then gives the next value 0.4 % of the weight.
+_STEEPEST = 0.5  # If h grows faster than this along x, the far edge of the window moves backwards and the line hooks.
+_CLOSEST = 0.1  # Of the usual gap. Values that are closer count as one.
+_FINEST_EXACT, _FINEST_SUMMARY = 0.25, 1.25  # Of the gap between nodes. A summary's cells must lie inside a window.
 _FILL = 100  # Knots spread evenly over the range, so that gaps have some.
 
 
@@ -36,7 +39,7 @@ class Layout:
 
     Attributes:
         nodes: The rows, or a summary whose cells are narrow both in x and in rank.
-        ranks: Each node's place among the rows, from 0 to 1.
+        places: How far along the rows each node lies, from 0 to 1.
         knots: The nodes' places and some between them; ``at_nodes`` picks the former.
         typical: The spacing r at a typical row: the geometric mean of the distance to the nearest tenth of the rows.
         shape: log(r/typical) at the knots.
@@ -46,7 +49,7 @@ class Layout:
 
     sample: Sample
     nodes: Cloud
-    ranks: Array
+    places: Array
     knots: Array
     at_nodes: np.ndarray
     typical: float
@@ -55,8 +58,11 @@ class Layout:
     finest: float
 
     def widths(self, log_h: Array | float, power: float = 0.0) -> Array:
-        """exp(log_h) (r/typical)^power at the knots, with the floor added in quadrature, which leaves no corner."""
-        return np.hypot(np.exp(log_h + power * self.shape), self.floor)
+        """exp(log_h) (r/typical)^power at the knots, limited in slope, and with the floor added in quadrature."""
+        h, rise = np.exp(log_h + power * self.shape), _STEEPEST * self.knots
+        from_left = np.minimum.accumulate(h - rise, axis=-1) + rise
+        from_right = np.minimum.accumulate((h + rise)[..., ::-1], axis=-1)[..., ::-1] - rise
+        return np.hypot(np.minimum(from_left, from_right), self.floor)
 
     def profile(self, widths: Array) -> Profile:
         """Bandwidths at the knots, as a function in the data's units."""
@@ -85,11 +91,19 @@ def _lay_out(sample: Sample) -> Layout:
     at_nodes, gap = knots.searchsorted(x), float(np.median(np.diff(detail.x[0])))
     neighbours = max(_NEIGHBOURS, _NEIGHBOURS_SHARE * rows.sum())
     spacing = np.log(np.hypot(_distance(x, rows, knots, neighbours), gap / 2))
-    floor = np.hypot(_FLOOR * _distance(detail.x[0], detail.rows, knots, _FLOOR_ROWS), _TIED_FLOOR * gap)
     typical = float(np.average(spacing[at_nodes], weights=nodes.weight))
-    steps = np.diff(x)
-    finest = float(np.median(steps)) * (0.25 if nodes is detail else 1.25)
-    return Layout(sample, nodes, _ranks(nodes), knots, at_nodes, np.exp(typical), spacing - typical, floor, finest)
+    finest = float(np.median(np.diff(x))) * (_FINEST_EXACT if nodes is detail else _FINEST_SUMMARY)
+    shape, places = spacing - typical, _places(nodes)
+    return Layout(sample, nodes, places, knots, at_nodes, np.exp(typical), shape, _floor(detail, knots, gap), finest)
+
+
+def _floor(detail: Cloud, knots: Array, gap: float) -> Array:
+    """It counts rows and not distinct values, so that a value with many rows is left to fix its own mean."""
+    x, lengths = detail.x[0], np.diff(detail.x[0])
+    # Half a gap is taken off, or the floor would ripple between the values of a regular design.
+    reach = np.sqrt(np.maximum(_distance(x, detail.rows, knots, _FLOOR_ROWS) ** 2 - (gap / 2) ** 2, 0))
+    to_next = np.minimum(np.r_[lengths[0], lengths], np.r_[lengths, lengths[-1]])
+    return np.hypot(_FLOOR * reach, _TIED_FLOOR * np.maximum(np.interp(knots, x, to_next), _CLOSEST * gap))
 
 
 def _nodes(sample: Sample) -> Cloud:
@@ -97,7 +111,7 @@ def _nodes(sample: Sample) -> Cloud:
     detail = sample.detail
     if len(detail) <= _EXACT_NODES:
         return detail
-    place = (_ranks(detail) + (detail.x[0] - detail.x[0, 0]) / np.ptp(detail.x[0])) / 2
+    place = _places(detail)
     rows = sample.rows.n
     summaries = [detail.grouped((place * cells).astype(np.int64)) for cells in _CELLS if rows > _ROWS_PER_CELL * cells]
     variances = [nodes.scatter.sum() / (rows - len(nodes)) for nodes in summaries]
@@ -106,9 +120,10 @@ def _nodes(sample: Sample) -> Cloud:
     )
 
 
-def _ranks(nodes: Cloud) -> Array:
-    rows = nodes.rows
-    return (rows.cumsum() - rows / 2) / rows.sum()
+def _places(nodes: Cloud) -> Array:
+    """From 0 to 1, half by rank and half by distance, so that neither a crowd nor a long tail is a sliver of it."""
+    x, rows = nodes.x[0], nodes.rows
+    return ((x - x[0]) / (x[-1] - x[0]) + (rows.cumsum() - rows / 2) / rows.sum()) / 2
 
 
 @compiled
