@@ -23,8 +23,10 @@ from smoothers.regression import (
     SolveTheEquation,
     fit_regression,
 )
+from smoothers.regression.adaptive import Adaptive
 from smoothers.regression.local import LocalMSE, VarianceStabilizing
 from smoothers.regression.multivariate import MultivariatePlugIn, MultivariateRuleOfThumb, optimal_bandwidth
+from smoothers.regression.plugin import Partition, noise_variance
 from smoothers.studies import (
     AverageModel,
     DensityModel,
@@ -47,6 +49,7 @@ __all__ = [
     "ASSETS",
     "EXAMPLES",
     "KERNELS",
+    "Adaptive",
     "Array",
     "Average",
     "AverageModel",
@@ -70,6 +73,7 @@ __all__ = [
     "MultivariateRuleOfThumb",
     "Note",
     "Option",
+    "Partition",
     "PowellStoker",
     "RegressionFit",
     "RegressionModel",
@@ -93,6 +97,7 @@ __all__ = [
     "fit_regression",
     "get_model",
     "load_example",
+    "noise_variance",
     "optimal_bandwidth",
     "option",
     "partially_linear",

@@ -18,7 +18,9 @@ _FLOOR = 0.5  # Of the distance to those rows, as in widening.
 _TIED_FLOOR = 0.3  # Of the gap to the next value. A Gaussian then gives the next value 0.4 % of the weight.
 _STEEPEST = 0.5  # If h grows faster than this along x, the far edge of the window moves backwards and the line hooks.
 _CLOSEST = 0.1  # Of the usual gap. Values that are closer count as one.
-_FINEST_EXACT, _FINEST_SUMMARY = 0.25, 1.25  # Of the gap between nodes. A summary's cells must lie inside a window.
+_LOW = 0.1  # Bandwidths below half this quantile of the floor are all but equal to the floor.
+_FINEST_SUMMARY = 1.25  # Of the gap between a summary's nodes, whose cells must lie inside a window.
+_ROUNDING = 1e-18  # A variance this small is none.
 _FILL = 100  # Knots spread evenly over the range, so that gaps have some.
 
 
@@ -92,9 +94,9 @@ def _lay_out(sample: Sample) -> Layout:
     neighbours = max(_NEIGHBOURS, _NEIGHBOURS_SHARE * rows.sum())
     spacing = np.log(np.hypot(_distance(x, rows, knots, neighbours), gap / 2))
     typical = float(np.average(spacing[at_nodes], weights=nodes.weight))
-    finest = float(np.median(np.diff(x))) * (_FINEST_EXACT if nodes is detail else _FINEST_SUMMARY)
-    shape, places = spacing - typical, _places(nodes)
-    return Layout(sample, nodes, places, knots, at_nodes, np.exp(typical), shape, _floor(detail, knots, gap), finest)
+    floor = _floor(detail, knots, gap)
+    finest = np.quantile(floor[at_nodes], _LOW) / 2 if nodes is detail else _FINEST_SUMMARY * np.median(np.diff(x))
+    return Layout(sample, nodes, _places(nodes), knots, at_nodes, np.exp(typical), spacing - typical, floor, finest)
 
 
 def _floor(detail: Cloud, knots: Array, gap: float) -> Array:
@@ -112,12 +114,11 @@ def _nodes(sample: Sample) -> Cloud:
     if len(detail) <= _EXACT_NODES:
         return detail
     place = _places(detail)
-    rows = sample.rows.n
+    rows = max(sample.rows.n, len(detail))
     summaries = [detail.grouped((place * cells).astype(np.int64)) for cells in _CELLS if rows > _ROWS_PER_CELL * cells]
     variances = [nodes.scatter.sum() / (rows - len(nodes)) for nodes in summaries]
-    return next(
-        nodes for nodes, v in zip(summaries, variances, strict=True) if v <= _UNRESOLVED * variances[-1] + 1e-20
-    )
+    enough = _UNRESOLVED * variances[-1] + _ROUNDING
+    return next(nodes for nodes, variance in zip(summaries, variances, strict=True) if variance <= enough)
 
 
 def _places(nodes: Cloud) -> Array:

@@ -24,6 +24,7 @@ FREEDOM_PRICE = 2.0  # Akaike's.
 # makes each visible wiggle buy 0.2 % of the residual variance, or a large sample would be drawn with every real but
 # trifling ripple. A curve that is well resolved gains no visible wiggles as h falls, so the fit still converges.
 WIGGLE_PRICE, WIGGLE_SHARE = 0.5, 0.002
+_MANY_WIGGLES = 100.0  # Beyond this many each costs less, or no strong cycle with hundreds of peaks could pay its way.
 _POWERS = np.array([0.0, 0.5, 1.0])  # From one bandwidth everywhere to the same number of rows in every window.
 _POWER_BONUS = 2.0  # Sparse tails hold too few rows to sway the score, but fill much of the picture.
 _RUNGS = 20  # From the spacing of the nodes to the range, each about 1.4 times the last.
@@ -106,9 +107,10 @@ class Search:
     def _score(self, trials: _Trials, windows: Array) -> Array:
         """A row per candidate, and a column per window of weights on the nodes."""
         # A wiggle is priced by the rows around it, or a large sample's thin tail could never afford to level off.
-        rows = (self._nodes.weight @ windows) / np.maximum(np.gradient(self.layout.places) @ windows, _ROUNDING)
-        price = WIGGLE_PRICE * trials.wiggles @ windows + WIGGLE_SHARE * rows * (trials.visible @ windows)
-        return self._merit(trials, windows) + price
+        length = np.maximum(np.gradient(self.layout.places) @ windows, _ROUNDING)
+        visible = _MANY_WIGGLES * np.log1p(trials.visible @ windows / length / _MANY_WIGGLES)
+        price = WIGGLE_PRICE * self._lumpiness * (trials.wiggles @ windows)
+        return self._merit(trials, windows) + price + WIGGLE_SHARE * (self._nodes.weight @ windows) * visible
 
     def _merit(self, trials: _Trials, windows: Array) -> Array:
         """Akaike's criterion, with Hurvich and Tsai's correction for few rows."""

@@ -73,7 +73,7 @@ def _steps(found: AdaptiveFindings, spacing: float, unit: float) -> Iterator[Ste
         "its usual size.",
         rf"{densest}\le r(x)\le {sparsest},\quad \bar r={tex(spacing, 3)}",
     )
-    wiggle = WIGGLE_PRICE + WIGGLE_SHARE * layout.sample.size
+    wiggle = WIGGLE_PRICE * found.lumpiness + WIGGLE_SHARE * layout.sample.size
     lumps = (
         f" Rows with the same x move together here, so flexibility costs {plain(found.lumpiness, 2)} times as much."
         if found.lumpiness > _WORTH_SAYING
@@ -82,8 +82,8 @@ def _steps(found: AdaptiveFindings, spacing: float, unit: float) -> Iterator[Ste
     yield Step(
         "Score many trial curves. A curve gains by passing close to the rows (a small RSS), and pays for its "
         f"flexibility (df) and for each turn or change of bend that it draws. Lower is better.{lumps}",
-        rf"n\log\mathrm{{RSS}}+{tex(FREEDOM_PRICE * found.lumpiness, 2)}\,\mathrm{{df}}\,\frac{{n}}{{n-\mathrm{{df}}-2}}"
-        rf"+{tex(wiggle, 2)}\times\text{{wiggles}}",
+        rf"n\log\mathrm{{RSS}}+{tex(FREEDOM_PRICE * found.lumpiness, 2)}\,\mathrm{{df}}"
+        rf"\,\frac{{n}}{{n-\mathrm{{df}}-2}}+{tex(wiggle, 2)}\times\text{{wiggles}}",
     )
     yield Step(
         "The trials differ in their bandwidth h₀ at a usual row, and in how much it grows where rows are sparse: not "

@@ -5,5 +5,8 @@ Ruppert, Sheather and Wand (1995), "An effective bandwidth selector for local le
 
 from smoothers.regression.plugin.recipe import PlugInFindings
 from smoothers.regression.plugin.selectors import DirectPlugIn, RuleOfThumb, SolveTheEquation
+from smoothers.regression.plugin.variance import noise_variance
 
-__all__ = ["DirectPlugIn", "PlugInFindings", "RuleOfThumb", "SolveTheEquation"]
+from smoothers.regression.plugin.partition import Partition  # isort: skip  # It is listed after the paper's three.
+
+__all__ = ["DirectPlugIn", "Partition", "PlugInFindings", "RuleOfThumb", "SolveTheEquation", "noise_variance"]

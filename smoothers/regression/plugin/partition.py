@@ -1,5 +1,6 @@
 """A local bandwidth from the direct plug-in on each part of the range: the last extension of the paper's section 5."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from smoothers.core.scales import distinct_values
 from smoothers.core.selectors import Selector, option, register
 from smoothers.core.text import count, tex
 from smoothers.regression.adaptive import layout_of
+from smoothers.regression.plugin.recipe import PlugInFindings, Recipe
 from smoothers.regression.plugin.selectors import DirectPlugIn
 from smoothers.regression.problem import Problem
 
@@ -74,11 +76,27 @@ class Partition(Selector):
         """The direct plug-in on these rows, in the data's units; None if they are too few for it."""
         if distinct_values(problem.sample.x[0, rows], 2) < 2:
             return None
+        part = replace(problem, sample=problem.sample.take(rows))
         try:
-            rule = DirectPlugIn(max_blocks=self.max_blocks, share_ties=True)
-            return float(rule.select(replace(problem, sample=problem.sample.take(rows))).h)
+            chosen = DirectPlugIn(max_blocks=self.max_blocks, share_ties=True).select(part)
         except DataError:
             return None
+        assert isinstance(chosen.findings, PlugInFindings)
+        plain = _with_constant_curvature(Recipe(part, self.name), chosen.findings)
+        return float(chosen.h) if plain is None else plain * problem.sample.scales[0].sd
+
+
+def _with_constant_curvature(recipe: Recipe, found: PlugInFindings) -> float | None:
+    """The rule of thumb for a parabola, if by Schwarz's criterion that fits as well as the quartics; else None.
+
+    The paper has no such step. Without it, a straight part's noise is taken for curvature, and its h is far too small.
+    """
+    cloud, pilot, order = recipe.sample.detail, found.pilot, recipe.order
+    parabola = np.polynomial.Polynomial.fit(cloud.x[0], cloud.y, order, w=np.sqrt(cloud.weight), full=True)[0]
+    misfit = cloud.squared_error(parabola(cloud.x[0])).sum() / pilot.variance - pilot.freedom
+    if misfit > math.log(recipe.n) * (recipe.n - order - 1 - pilot.freedom):
+        return None
+    return recipe.limited(recipe.optimal(found.pilot_noise, float(parabola.deriv(order)(0.0)) ** 2))
 
 
 def _smoothed(h: Array, ranks: Array) -> Array:
@@ -93,7 +111,8 @@ def _smoothed(h: Array, ranks: Array) -> Array:
 def _steps(h: Array) -> list[Step]:
     return [
         Step(
-            f"Cut the rows into {count(len(h), 'part')} along x, and run the direct plug-in on each by itself.",
+            f"Cut the rows into {count(len(h), 'part')} along x, and run the direct plug-in on each by itself. Where "
+            "a parabola fits a part as well as a quartic, take the curvature from that.",
             r"h_j=" + r",\ ".join(r"\text{none}" if np.isnan(each) else tex(each, 3) for each in h),
         ),
         Step("Smooth the steps from one part's bandwidth to the next, so that the curve has no corners there."),
