@@ -33,9 +33,12 @@ def test_blocks_of_equal_width():
 
 
 def test_each_part_has_the_papers_plug_in():
-    order = np.argsort(X)
-    halves = [sm.fit_regression(X[rows], Y[rows], sm.DirectPlugIn(max_blocks=1)) for rows in np.split(order, 2)]
-    chosen = sm.fit_regression(X, Y, "partition").bandwidth
+    x = np.linspace(0, 1, 200)
+    y = np.sin(18 * x) + np.random.default_rng(1).normal(size=200) / 3  # No parabola fits either half.
+    halves = [
+        sm.fit_regression(x[rows], y[rows], sm.DirectPlugIn(max_blocks=1)) for rows in np.split(np.arange(200), 2)
+    ]
+    chosen = sm.fit_regression(x, y, "partition").bandwidth
     assert chosen.steps["h_by_part"] == pytest.approx([half.bandwidth.h for half in halves])
     with pytest.raises(sm.DataError, match="fewer parts"):
         sm.fit_regression(X, Y, sm.Partition(parts=100))
