@@ -1,4 +1,7 @@
-"""Kernel smoothing and bandwidth selection. Whatever is not exported here is private."""
+"""Kernel smoothing and bandwidth selection.
+
+The public names are those exported here, and by the packages that the API page lists. All else is private.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -27,96 +30,62 @@ from smoothers.regression.adaptive import Adaptive
 from smoothers.regression.local import LocalMSE, VarianceStabilizing
 from smoothers.regression.multivariate import MultivariatePlugIn, MultivariateRuleOfThumb, optimal_bandwidth
 from smoothers.regression.plugin import Partition, noise_variance
-from smoothers.studies import (
-    AverageModel,
-    DensityModel,
-    Design,
-    LocalTheory,
-    RegressionModel,
-    Study,
-    get_model,
-    run_study,
-    simulate,
-)
-from smoothers.tables import Table, read_table
 
 if TYPE_CHECKING:
+    from smoothers import plots as plots
+    from smoothers.plots import explore as explore
     from smoothers.sklearn import KernelDensity as KernelDensity
     from smoothers.sklearn import KernelRegressor as KernelRegressor
+    from smoothers.studies import (
+        AverageModel,
+        DensityModel,
+        Design,
+        LocalTheory,
+        RegressionModel,
+        Situation,
+        Study,
+        Variant,
+        get_model,
+        run_study,
+        simulate,
+    )
+    from smoothers.tables import Table, read_table
 
 __version__ = VERSION
 __all__ = [
-    "ASSETS",
-    "EXAMPLES",
-    "KERNELS",
-    "Adaptive",
-    "Array",
-    "Average",
-    "AverageModel",
-    "Band",
-    "Bandwidth",
-    "Cheng",
-    "Column",
-    "CrossValidation",
-    "DataError",
-    "DensityFit",
-    "DensityModel",
-    "Design",
-    "DirectPlugIn",
-    "ExtrapolationWarning",
-    "Family",
-    "LeastSquaresCV",
-    "LocalMSE",
-    "LocalTheory",
-    "MBootstrap",
-    "MultivariatePlugIn",
-    "MultivariateRuleOfThumb",
-    "Note",
-    "Option",
-    "Partition",
-    "PowellStoker",
-    "RegressionFit",
-    "RegressionModel",
-    "Rows",
-    "RuleOfThumb",
-    "Selector",
-    "SheatherJones",
-    "Silverman",
-    "SolveTheEquation",
-    "Step",
-    "Study",
-    "Table",
-    "VarianceStabilizing",
-    "as_column",
-    "as_columns",
-    "as_pandas",
-    "average_density",
-    "average_derivative",
-    "example_path",
-    "fit_density",
-    "fit_regression",
-    "get_model",
-    "load_example",
-    "noise_variance",
-    "optimal_bandwidth",
-    "option",
-    "partially_linear",
-    "provenance",
-    "read_table",
-    "register",
-    "registered",
-    "run_study",
-    "simulate",
+    "ASSETS", "EXAMPLES", "KERNELS", "Adaptive", "Array", "Average", "AverageModel", "Band", "Bandwidth", "Cheng",
+    "Column", "CrossValidation", "DataError", "DensityFit", "DensityModel", "Design", "DirectPlugIn",
+    "ExtrapolationWarning", "Family", "LeastSquaresCV", "LocalMSE", "LocalTheory", "MBootstrap", "MultivariatePlugIn",
+    "MultivariateRuleOfThumb", "Note", "Option", "Partition", "PowellStoker", "RegressionFit", "RegressionModel",
+    "Rows", "RuleOfThumb", "Selector", "SheatherJones", "Silverman", "Situation", "SolveTheEquation", "Step", "Study",
+    "Table", "VarianceStabilizing", "Variant", "as_column", "as_columns", "as_pandas", "average_density",
+    "average_derivative", "example_path", "fit_density", "fit_regression", "get_model", "load_example",
+    "noise_variance", "optimal_bandwidth", "option", "partially_linear", "provenance", "read_table", "register",
+    "registered", "run_study", "simulate",
 ]  # fmt: skip
+
+# These modules, and these names from them, load on first use: their libraries are slow to import, or optional.
+_LAZY = {
+    "analysis": (),
+    "findings": (),
+    "plots": ("explore",),
+    "sklearn": ("KernelDensity", "KernelRegressor"),
+    "studies": (
+        "AverageModel", "DensityModel", "Design", "LocalTheory", "RegressionModel", "Situation", "Study", "Variant",
+        "get_model", "run_study", "simulate",
+    ),
+    "tables": ("Table", "read_table"),
+    "text": (),
+}  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
-    """Plots and the scikit-learn estimators load on first use, since their libraries are slow or optional."""
-    if name in ("plots", "explore"):
-        plots = import_module("smoothers.plots")
-        return plots if name == "plots" else plots.explore
-    if name in ("KernelDensity", "KernelRegressor"):
-        from smoothers import sklearn
-
-        return getattr(sklearn, name)
+    for module, names in _LAZY.items():
+        if name == module or name in names:
+            loaded = import_module(f"smoothers.{module}")
+            return loaded if name == module else getattr(loaded, name)
     raise AttributeError(f"module 'smoothers' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, "explore"})

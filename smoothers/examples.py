@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from smoothers.core.errors import DataError
-from smoothers.tables import read_table
 
 # Found by its place beside this package and not by import, which a user's own ``assets`` would capture.
 ASSETS = Path(__file__).parent.parent / "assets"
@@ -27,4 +26,6 @@ def load_example(name: str) -> pd.DataFrame:
     >>> list(load_example("motorcycle"))
     ['time_ms', 'acceleration_g']
     """
+    from smoothers.tables import read_table
+
     return read_table(example_path(name)).frame
