@@ -28,7 +28,7 @@ def average(
     path: diagnostics.Path | None = None,
     error: diagnostics.ErrorCurve | None = None,
     chosen: Mapping[str, float] | None = None,
-    least_squares: bool = True,
+    least_squares: bool | diagnostics.Estimate = True,
     log: Logs = None,
 ) -> Figure:
     """An average and its 95 % band against the bandwidth, which shows how much the choice matters.
@@ -38,7 +38,7 @@ def average(
         path: The estimates over bandwidths, if they have been worked out already.
         error: Add the bootstrap's error beside it.
         chosen: Bandwidths to mark, by selector. By default, the result's own.
-        least_squares: Mark the slope of a linear regression, where that compares.
+        least_squares: Mark the slope of a linear regression, where that compares. It may be given ready made.
         log: As for `curve`.
     """
     if term not in (*result.names, *range(len(result.names))):
@@ -58,7 +58,7 @@ def average(
         marks.line(path.h, value, palette.BLUE, size=3, extra=ends, label="Estimate", readout=readout),
         *bandwidth_marks(chosen),
     ]
-    if least_squares and (linear := diagnostics.least_squares(result)) is not None:
+    if linear := diagnostics.least_squares(result) if least_squares is True else least_squares:
         heights.append(linear.value[index])
         layers.append(marks.level(linear.value[index], dash="dotted", size=2, label="Least squares"))
     x = Axis.around(_label(result, log), path.h, list(chosen.values()), log=True, margin=0.02)

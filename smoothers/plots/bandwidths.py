@@ -54,7 +54,10 @@ def bandwidth(chosen: Bandwidth, *, across: int = 0, up: int = 1, log: Logs = No
         y, colour = Axis(bandwidth_label(columns[0], log), (0, 1.15 * h.max())), palette.selector_colour(chosen.method)
         layers = [marks.segments(rug, 0, rug, 0.04 * h.max(), palette.POINTS, size=1, alpha=0.6)]
         layers.append(marks.line(x, h, colour, size=3, label=chosen.method, readout={"h": ("y",)}))
-        return Figure.of(Chart(Axis.of(columns[0], padded(x[0], x[-1], 0.02), log), y, layers))
+        return Figure.of(
+            Chart(Axis.of(columns[0], padded(x[0], x[-1], 0.02), log), y, layers),
+            caption="The bandwidth in use at each point, over a rug of the rows.",
+        )
     if across == up or not {across, up} <= set(range(len(columns))):
         raise DataError(f"across and up must be two different whole numbers from 0 to {len(columns) - 1}.")
     lower, upper = np.array([bulk(column.values) for column in columns]).T

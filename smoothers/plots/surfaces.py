@@ -93,7 +93,7 @@ def surface(
     *,
     across: int | str = 0,
     up: int | str = 1,
-    at: Sequence[float] | None = None,
+    plane: Plane | None = None,
     slices: bool = False,
     rows: bool = True,
     truth: Truth = None,
@@ -104,8 +104,8 @@ def surface(
 
     Args:
         across: The predictor on the horizontal axis, by name or position; ``up`` is on the vertical one.
-        at: The point that the map and the slices pass through, as a share of each predictor's range. By default, the
-            medians.
+        plane: In place of those, a `Plane` through a point of one's own. By default the other predictors are held at
+            their medians.
         slices: Add the fit and its band along each axis, and the kernel at the point.
         rows: Draw the rows.
         truth: The true surface, as a function of points (k, d).
@@ -114,7 +114,7 @@ def surface(
     """
     if show not in (_LAYERS if truth else _LAYERS[:1]):
         raise DataError(f"show must be 'fit', or with a known truth 'truth' or 'error', not {show!r}.")
-    plane = Plane.of(fit, across, up, at)
+    plane = plane or Plane.of(fit, across, up)
     sheet, (x, y) = sheet_of(fit, plane), plane.axes(log)
     layers = {"fit": sheet.values} | ({"truth": plane.square(truth(plane.points))} if truth else {})
     seen = {name: blanked(values, sheet.shown) for name, values in layers.items()}

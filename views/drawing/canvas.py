@@ -42,6 +42,12 @@ class Canvas:
         self._earlier: list[tuple[Any, Any]] = []
 
     @property
+    def whole(self) -> plots.Figure:
+        """The figure on show, with all its views."""
+        assert self._figure is not None
+        return self._figure
+
+    @property
     def figure(self) -> plots.Figure | None:
         """What is on show, in the view that the visitor has chosen."""
         figure = self._figure
