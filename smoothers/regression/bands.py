@@ -1,35 +1,104 @@
-"""Critical values for confidence bands."""
+"""Confidence bands: where they are centred, how far they reach, and what keeps them to the data."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
 
-from smoothers.core.cloud import Cloud
+from smoothers.core.basis import Exponents
 from smoothers.core.compiled import Array
-from smoothers.core.engine import LocalFit
+from smoothers.core.results import Band, normal_critical_value
+from smoothers.core.scales import Scale
+from smoothers.regression.options.links import Family
+from smoothers.regression.smoother import Smoother
+from smoothers.regression.uncertainty import Estimate, Uncertainty
 
-MOST_POINTS = 2500  # More points than this add nothing to the maximum.
+_MOST_POINTS = 2500  # More points than this add nothing to the maximum.
 _DRAWS = 2000
-_NODES_AT_ONCE = 512
+_CLEARANCE = 0.25  # Of the band's usual reach: the least by which it passes the line, on either side.
+_OVERHANG = 0.25  # Of the range of y: the most by which a band passes both that range and the line.
+_WIDEST = 1.4  # Of the range of y, on either side of the line.
 
 
-def allow_for_estimated_noise(critical: float, freedom: float) -> float:
+def confidence_band(
+    smoother: Smoother, noise: Uncertainty, points: Array, exponents: Exponents, level: float, simultaneous: bool
+) -> tuple[Band, Array]:
+    """The band at points in standard units, and the line that it holds. Both are in the data's units."""
+    critical, link, order = normal_critical_value(level), smoother.link, sum(exponents)
+    degree = smoother.problem.degree + 2 - (smoother.problem.degree - order) % 2
+    corrected = noise.estimate(smoother, points, degree, exponents)
+    if simultaneous and len(points):
+        some = smoother.at(points[:: -(-len(points) // _MOST_POINTS)], degree, derivative=exponents)
+        critical = max(critical, simultaneous_critical_value(noise.factors(smoother, some), len(some.points), level))
+    criticals, line = allow_for_estimated_noise(critical, corrected.freedom), smoother.line(points, exponents)
+
+    if order:
+        centre = smoother.per_unit(link.derivative(corrected.fit.derivative, exponents), exponents)
+        stderr = standard_error(smoother, noise, corrected)
+        lower, upper = centre - criticals * stderr, centre + criticals * stderr
+    else:
+        eta, reach = corrected.fit.estimate, link.reach(criticals * np.sqrt(corrected.variance))
+        centre, stderr = link.mean(eta), standard_error(smoother, noise, corrected)
+        lower, upper = link.mean(eta - reach), link.mean(eta + reach)
+    if order or not isinstance(link, Family):
+        below, above = line - _CLEARANCE * criticals * stderr, line + _CLEARANCE * criticals * stderr
+    else:
+        below, above = (link.moved(line, side * _CLEARANCE * reach) for side in (-1, 1))
+    lower, upper = np.minimum(lower, below), np.maximum(upper, above)
+    if not order:
+        lower, upper = kept_to_the_data(lower, upper, line, link.scale)
+        centre = np.clip(centre, lower, upper)
+    return Band(lower, upper, centre, stderr, float(np.median(criticals)) if np.size(criticals) else critical), line
+
+
+def standard_error(smoother: Smoother, noise: Uncertainty, estimate: Estimate) -> Array:
+    """Of the mean or its derivative, in the data's units: by the delta method, where the link bends."""
+    link, fit = smoother.link, estimate.fit
+    stderr = link.slope(fit.derivative(fit.basis.terms[0])) * np.sqrt(estimate.variance)
+    if isinstance(link, Family) and any(fit.target):
+        level = noise.estimate(smoother, fit.points, fit.basis.degree, fit.basis.terms[0])
+        stderr = np.hypot(stderr, link.bends(level.fit.estimate)[0] * fit.estimate * np.sqrt(level.variance))
+    return smoother.per_unit(stderr, fit.target)
+
+
+def kept_to_the_data(lower: Array, upper: Array, line: Array, y: Scale) -> tuple[Array, Array]:
+    """A band about ``line``, cut back where it claims that the mean may lie far outside all the rows.
+
+    In gaps and sparse tails a polynomial's variance has no bound, but the mean of y does. Nor does a y that never
+    changes sign have a mean that does.
+    """
+    span = y.upper - y.lower
+    least = np.maximum(np.minimum(line, y.lower) - _OVERHANG * span, line - _WIDEST * span)
+    most = np.minimum(np.maximum(line, y.upper) + _OVERHANG * span, line + _WIDEST * span)
+    return keeping_sign(np.maximum(lower, least), np.minimum(upper, most), line, y)
+
+
+def keeping_sign(lower: Array, upper: Array, line: Array, y: Scale) -> tuple[Array, Array]:
+    """Limits that cross zero only if y does, or where the line does."""
+    if y.lower >= 0:
+        lower = np.maximum(lower, np.minimum(2 * line, 0))
+    if y.upper <= 0:
+        upper = np.minimum(upper, np.maximum(2 * line, 0))
+    return lower, upper
+
+
+def allow_for_estimated_noise(critical: float, freedom: Array | float) -> Any:
     """The quantile of Student's t with the same tail as this normal one."""
-    return -float(stdtrit(max(freedom, 2.0), ndtr(-critical)))
+    from scipy.special import ndtr, stdtrit
+
+    return -stdtrit(np.clip(freedom, 2.0, 1e9), ndtr(-critical))
 
 
-def simultaneous_critical_value(fit: LocalFit, cloud: Cloud, noise: Array, level: float) -> float:
-    """The ``level`` quantile of the largest studentised error over the fit's points, by seeded simulation.
+def simultaneous_critical_value(factors: Iterable[Array], points: int, level: float) -> float:
+    """The ``level`` quantile of the largest studentised error, by seeded simulation.
 
-    ``noise`` is each node's summed variance.
+    ``factors`` are blocks of columns of an F with a row for each point, where FFᵀ is the errors' covariance.
     """
     generator = np.random.default_rng(0)
-    process, variance = np.zeros((len(fit.points), _DRAWS), np.float32), np.zeros(len(fit.points))
-    spread = np.sqrt(noise / max(noise.max(), 1e-300))
-    for start in range(0, len(cloud), _NODES_AT_ONCE):
-        part = slice(start, start + _NODES_AT_ONCE)
-        weights = fit.row_weights(cloud.x[:, part]) * spread[part]
-        variance += (weights * weights).sum(axis=1)
-        weights[np.abs(weights) < 1e-20] = 0  # Subnormal numbers would slow the product many times over.
-        process += weights.astype(np.float32) @ generator.standard_normal((weights.shape[1], _DRAWS), np.float32)
+    process, variance = np.zeros((points, _DRAWS), np.float32), np.zeros(points)
+    for factor in factors:
+        variance += (factor * factor).sum(axis=1)
+        factor[np.abs(factor) < 1e-20] = 0  # Subnormal numbers would slow the product many times over.
+        process += factor.astype(np.float32) @ generator.standard_normal((factor.shape[1], _DRAWS), np.float32)
     largest = (np.abs(process) / np.sqrt(np.maximum(variance, 1e-300))[:, None]).max(axis=0)
     return float(np.quantile(largest, level))

@@ -1,76 +1,152 @@
-"""What to tell the user about a finished fit: where it widened, and which assumptions look doubtful."""
-
-from collections.abc import Callable
+"""What to tell the user about a finished fit: where it has little data, and which assumptions look doubtful."""
 
 import numpy as np
 
-from smoothers.core.compiled import Array
+from smoothers.core.columns import Column
+from smoothers.core.compiled import Array, Indices
 from smoothers.core.engine import LocalFit
-from smoothers.core.text import percent
-from smoothers.regression.problem import Problem
+from smoothers.core.notes import Note
+from smoothers.core.scales import distinct_values
+from smoothers.core.text import count, percent
+from smoothers.regression.options.order import likeness, runs_of_rows
+from smoothers.regression.options.patterns import judged_rows, serial_correlation, wild_rows
+from smoothers.regression.options.prepared import Prepared
+from smoothers.regression.smoother import Smoother
 
-_RUNS, _RUN_LENGTH = 10, 200  # A large sample is checked on this many runs of consecutive rows.
+_ACROSS = 201  # Even points at which a curve is looked over.
+_WIDER = 1.05  # A bandwidth widened by less than this factor draws the same line.
+_SLIVER, _BULK = 0.1, 0.8  # A column is heavily skewed when that share of its range holds this share of its rows.
 
 
-def check_fit(problem: Problem, smooth: Callable[[Array], LocalFit], h: Array, *, guarded: bool) -> list[str]:
-    """Notes for a fit. ``smooth`` evaluates it at points in standard units, and ``h`` is its typical bandwidth."""
-    sample = problem.sample
-    if sample.n <= _RUNS * _RUN_LENGTH:
-        rows = np.arange(sample.n)
-    else:
-        length = _RUN_LENGTH if sample.d == 1 else _RUN_LENGTH // 5
-        rows = (np.linspace(0, sample.n - length, _RUNS).astype(int)[:, None] + np.arange(length)).ravel()
-    at_rows = smooth(sample.x.T[rows])
-    across = smooth(sample.lower + sample.span * np.linspace(0, 1, 201)[:, None]) if sample.d == 1 else at_rows
+def check_fit(prepared: Prepared, smoother: Smoother) -> list[Note]:
+    """The notes that come from looking at a fit and its rows."""
+    sample, guarded = smoother.sample, smoother.bandwidth.guarded
+    rows = runs_of_rows(sample.n, sample.d)
+    at_rows = smoother.at(sample.x.T[rows])
+    across = smoother.at(sample.lower + sample.span * np.linspace(0, 1, _ACROSS)[:, None]) if sample.d == 1 else at_rows
     return [
-        *_sparse_places(problem, across, h),
-        *([] if guarded else _overshoot(problem, across)),
-        *_autocorrelation(sample.y[rows] - at_rows.estimate),
-        *(note for column in sample.columns for note in heavy_skew(column.name, column.values)),
+        *(
+            _gaps(smoother)
+            if guarded and sample.d == 1 and smoother.problem.widen
+            else _sparse_places(smoother, across)
+        ),
+        *([] if guarded else _overshoot(smoother, across)),
+        *(_outcome(prepared, smoother, across) or _outliers(prepared, smoother)),
+        *_dependence(prepared, residuals_at(smoother, rows, at_rows)),
+        *(note for column in sample.columns for note in heavy_skew(column)),
     ]
 
 
-def _sparse_places(problem: Problem, fit: LocalFit, h: Array) -> list[str]:
-    sample = problem.sample
+def residuals_at(smoother: Smoother, rows: Indices, fit: LocalFit | None = None) -> Array:
+    """Of some rows, in the sample's standard units. ``fit`` is the smoother's at those rows, if it is at hand."""
+    sample, link = smoother.sample, smoother.link
+    eta = np.clip((fit or smoother.at(sample.x.T[rows])).estimate, *link.limits)
+    return sample.y[rows] - (link.mean(eta) - link.scale.centre) / link.scale.sd
+
+
+def _gaps(smoother: Smoother) -> list[Note]:
+    support = smoother.support
+    if not len(support.gaps):
+        return []
+    share, gaps = percent(np.diff(support.gaps).sum() / support.span), count(len(support.gaps), "gap")
+    text = f"There is no data in {gaps}, over {share} of the range of '{smoother.sample.names[0]}'."
+    return [Note(f"{text} There the line is only a bridge.", "gaps")]
+
+
+def _sparse_places(smoother: Smoother, fit: LocalFit) -> list[Note]:
+    problem, sample, h = smoother.problem, smoother.sample, smoother.h
     where = f"of the range of '{sample.names[0]}'" if sample.d == 1 else "of the rows"
     if problem.widen:
-        share = np.mean((problem.floor(fit.points, h=h) > 1.05 * h).any(axis=1) & (fit.h > 1.05 * h).any(axis=1))
-        return [f"The bandwidth widens over {percent(share)} {where}, where the data is sparse."] if share else []
+        share = np.mean((problem.floor(fit.points, h=h) > _WIDER * h).any(axis=1) & (fit.h > _WIDER * h).any(axis=1))
+        text = f"The bandwidth widens over {percent(share)} {where}, where the data is sparse."
+        return [Note(text, "widened")] if share else []
     if share := np.mean(fit.degenerate):
-        return [
+        text = (
             f"Over {percent(share)} {where} too few rows are in reach, and the fit falls back on a lower degree or "
             "the nearest rows. Turn widening on, or raise the bandwidth."
-        ]
+        )
+        return [Note(text, "out-of-reach", serious=True, remedy={"widen": True})]
     return []
 
 
-def _overshoot(problem: Problem, fit: LocalFit) -> list[str]:
-    low, high = problem.sample.y.min(), problem.sample.y.max()
-    if np.abs(fit.estimate - (low + high) / 2).max() <= high - low + 1e-9:
+def _overshoot(smoother: Smoother, fit: LocalFit) -> list[Note]:
+    y = smoother.link.scale
+    if np.abs(smoother.link.mean(fit.estimate) - (y.lower + y.upper) / 2).max() <= y.upper - y.lower + 1e-9 * y.sd:
         return []
-    name = problem.sample.response.name
-    return [f"In a gap in the data the fit swings far outside the range of '{name}'. Do not trust it there."]
+    name = smoother.sample.response.name
+    text = f"In a gap in the data the fit swings far outside the range of '{name}'. Do not trust it there."
+    return [Note(text, "overshoot", serious=True)]
 
 
-def _autocorrelation(residuals: Array) -> list[str]:
-    """Residuals in row order, which is time order in most files that have one."""
-    centred = residuals - residuals.mean()
-    if len(centred) < 30 or centred.std() < 1e-6:
+def _outcome(prepared: Prepared, smoother: Smoother, fit: LocalFit) -> list[Note]:
+    """For a y that looks like a yes/no, or like counts whose line goes below zero."""
+    request, y = prepared.request, prepared.observed.response
+    if request.outcome != "continuous" or y.kind != "number":
         return []
-    clipped = np.clip(centred, *np.quantile(centred, (0.02, 0.98)))
-    correlation = float(clipped[1:] @ clipped[:-1] / max(clipped @ clipped, 1e-300))
-    if correlation < max(0.3, 3 / len(centred) ** 0.5):
+    off = {"robust": False} if request.robust else {}
+    if distinct_values(y.values, 3) == 2:
+        text = (
+            f"'{y.name}' takes only two values. Fitted as a binary outcome, the line is a share, and the band is "
+            "right near 0 and 1."
+        )
+        return [Note(text, "binary", serious=True, remedy={"outcome": "binary", **off})]
+    negative = smoother.link.mean(fit.estimate).min() < -0.01 * smoother.link.scale.sd
+    if negative and not request.robust and y.values.min() == 0 and (y.values == np.rint(y.values)).all():
+        text = f"'{y.name}' looks like counts, and the line reaches zero. Fitted as counts, it stays above."
+        return [Note(text, "counts", remedy={"outcome": "count"}), *_outliers(prepared, smoother)]
+    return []
+
+
+def _outliers(prepared: Prepared, smoother: Smoother) -> list[Note]:
+    request, sample = prepared.request, smoother.sample
+    if request.robust or request.outcome != "continuous":
         return []
-    return [
-        f"The residuals are autocorrelated from row to row (r = {correlation:.2f}). Unless the fit is just too smooth, "
-        "the noise is not independent, as the selectors assume, and the bandwidth and the band may be too narrow."
-    ]
+    rows, worth = judged_rows(sample)
+    fit = smoother.at(sample.x.T[rows])
+    own = np.minimum(fit.leverage * (1 if sample.rows.single is None else sample.rows.single[rows]), 1 - 1e-6)
+    wild = wild_rows(sample, rows, worth, (fit.estimate - own * sample.y[rows]) / (1 - own))
+    if wild is None:
+        return []
+    y, where = sample.response, " and ".join(f"'{c.name}' is {c.show(c.values[wild.worst])}" for c in sample.columns)
+    example = f"{y.show(y.values[wild.worst])}, where {where}"
+    if wild.count == 1:
+        text = f"One '{y.name}' is an outlier ({example}), and pulls the line towards it."
+    else:
+        about = "About " if len(rows) != sample.rows.n else ""
+        text = f"{about}{wild.count:,} values of '{y.name}' are outliers (such as {example}), and pull the line about."
+    return [Note(f"{text} A robust fit sets such rows aside.", "outliers", serious=True, remedy={"robust": True})]
 
 
-def heavy_skew(name: str, values: Array) -> list[str]:
+def _dependence(prepared: Prepared, residuals: Array) -> list[Note]:
+    """Tells a series, whose noise is alike along x, from a file that is sorted by something else."""
+    sample = prepared.sample
+    if prepared.dependence is not None:
+        return []
+    if "serial" not in sample.memo:
+        sample.memo["serial"] = sample.d == 1 and serial_correlation(sample) is not None
+    alike = likeness(residuals)
+    clock = prepared.clock
+    if (sample.memo["serial"] and (alike is None or prepared.in_order)) or (alike and clock and prepared.in_order):
+        text = (
+            f"The noise is autocorrelated along '{(clock or sample.columns[0]).name}': neighbours err the same "
+            "way. Unless those swings are what you are after, the line follows the noise and the band is too narrow."
+        )
+        return [Note(text, "serial", serious=True, remedy={"errors": "serial"})]
+    if alike is None or (sample.d == 1 and prepared.in_order):
+        return []
+    text = (
+        f"Neighbouring rows of the file lie on the same side of the fit (r = {alike:.2f}), so it is sorted by "
+        f"something else that bears on '{sample.response.name}'. If that is a group, split or cluster by it."
+    )
+    return [Note(text, "grouped")]
+
+
+def heavy_skew(column: Column) -> list[Note]:
     """A suggestion of a log scale, for a column whose bulk fills a sliver of its range."""
+    values = column.values
     low, high = float(values.min()), float(values.max())
-    if low < 0 or np.mean(values < low + 0.1 * (high - low)) < 0.8:
+    if low < 0 or column.kind in ("date", "time") or np.mean(values < low + _SLIVER * (high - low)) < _BULK:
         return []
     remedy = "A log scale would suit it better." if low > 0 else "Its square root, or log(1 + x), may suit it better."
-    return [f"'{name}' is heavily skewed: most rows lie in the lowest tenth of its range. {remedy}"]
+    text = f"'{column.name}' is heavily skewed: most rows lie in the lowest tenth of its range. {remedy}"
+    return [Note(text, "skewed")]

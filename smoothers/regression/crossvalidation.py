@@ -7,7 +7,7 @@ import numpy as np
 
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array
-from smoothers.core.engine import QUICK_REACH, local_fit
+from smoothers.core.engine import QUICK_REACH
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.search import Search, minimise
 from smoothers.core.selectors import Selector, option, register
@@ -25,8 +25,7 @@ def leave_one_out(problem: Problem, cloud: Cloud) -> Callable[[Array | float], A
 
     def errors(h: Array | float) -> Array:
         widths = np.maximum(h, floor)
-        fit = local_fit(cloud, cloud.points, widths, problem.kernel, problem.basis, leave_out=own, reach=QUICK_REACH)
-        return fit.left_out_errors(cloud)
+        return problem.fit(cloud, cloud.points, widths, leave_out=own, reach=QUICK_REACH).left_out_errors(cloud)
 
     return errors
 

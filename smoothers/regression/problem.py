@@ -1,6 +1,6 @@
 """What a regression selector is given: the sample, and the estimator that the bandwidth is for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,10 @@ from smoothers.core.compiled import Array
 from smoothers.core.engine import LocalFit, local_fit
 from smoothers.core.kernels import GAUSSIAN, Kernel
 from smoothers.core.lazy import cached_property
-from smoothers.core.spacing import distance_to_rows
+from smoothers.regression.options.circle import Circle
 from smoothers.regression.sample import Sample
+from smoothers.regression.support import tied_floor
 
-_WELL_TIED = 20  # So many rows at one value of x fix the curve there, with little help from its neighbours.
-_TIED_WIDENING = 0.6  # Of the usual floor. A Gaussian then gives the next value 0.4 % of the weight: no visible bias.
 _FINEST = 5e-4  # Of the interquartile range. No plot shows finer detail, and a search that far is slow.
 
 
@@ -27,10 +26,16 @@ class Problem:
     kernel: Kernel = GAUSSIAN
     degree: int = 1
     widen: bool = True
+    circle: Circle = field(default_factory=Circle)  # Only a `PeriodicProblem` has periods in it.
 
     @property
     def basis(self) -> Basis:
         return full_basis(self.sample.d, self.degree)
+
+    @property
+    def design(self) -> Sample:
+        """The rows whose places set the widening."""
+        return self.sample
 
     def cloud(self, h: Array | float, *, cells: float | None = None, pilot: bool = False) -> Cloud:
         """The nodes to smooth at bandwidth ``h`` or wider. A compact kernel has corners, and gets finer cells."""
@@ -48,15 +53,14 @@ class Problem:
         neighbours = (max(3, terms + 1) if self.sample.d == 1 else max(5, terms)) + spare
         least = h if isinstance(h, float) else np.min(h, axis=-1)
         half = self.kernel.width / 2
-        return half * self.sample.spacing.distance(points, neighbours, least / half)[:, None]
+        return half * self.design.spacing.distance(points, neighbours, least / half)[:, None]
 
     def widened(self, points: Array, h: Array | float, basis: Basis | None = None) -> Array:
         """A finished fit's bandwidths (k, d): ``h`` raised to `floor`, which gives way where many rows are tied."""
         floor = self.floor(points, basis=basis, h=h)
         if self.sample.d == 1 and (raised := (floor > h)[:, 0]).any():
-            nodes = self.sample.detail
-            by_rows = distance_to_rows(nodes.x[0], nodes.rows, points[raised, 0], _WELL_TIED) * self.kernel.width / 2
-            floor[raised, 0] = np.clip(by_rows, _TIED_WIDENING * floor[raised, 0], floor[raised, 0])
+            width, terms = self.kernel.width, len(basis or self.basis)
+            floor[raised, 0] = width * tied_floor(self.design, points[raised, 0], floor[raised, 0] / width, terms)
         return np.maximum(h, floor)
 
     def smooth(
@@ -65,7 +69,21 @@ class Problem:
         """`local_fit` with this kernel, widened if widening is on."""
         if self.widen:
             h = np.maximum(h, self.floor(points, basis=basis, spare=options.get("leave_out") is not None, h=h))
+        return self.fit(cloud, points, h, basis, **options)
+
+    def fit(
+        self, cloud: Cloud, points: Array, h: Array | float, basis: Basis | None = None, **options: Any
+    ) -> LocalFit:
+        """`local_fit` with this kernel, at just these bandwidths."""
         return local_fit(cloud, points, h, self.kernel, basis or self.basis, **options)
+
+    def row_weights(self, fit: LocalFit, x: Array) -> Array:
+        """The weight in a `fit`'s estimates of one row at each position in ``x`` (d, m), as a (points, m) array."""
+        return fit.row_weights(x)
+
+    def variance(self, fit: LocalFit, cloud: Cloud, noise: Array) -> Array:
+        """The variance of a `fit` to this cloud, which was given this ``noise``."""
+        return fit.variance
 
     @cached_property
     def limits(self) -> tuple[float, float]:

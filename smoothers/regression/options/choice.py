@@ -1,0 +1,174 @@
+"""How the options reach the selectors.
+
+Any selector runs unchanged on a working sample: pseudo-data for a robust fit, a working response for a yes/no or a
+count, and for noise that rows share, rows that are each worth a fraction of one. Only `cv`, and `auto` where a better
+criterion is at hand, are replaced.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from smoothers.core.results import Bandwidth, Step
+from smoothers.core.scales import constant_error
+from smoothers.core.search import minimise
+from smoothers.core.selectors import Selector, choose_bandwidth, resolve
+from smoothers.core.text import plain, tex
+from smoothers.regression.crossvalidation import score
+from smoothers.regression.options.circle import Seamless
+from smoothers.regression.options.clusters import Clusters
+from smoothers.regression.options.links import Binary, Family
+from smoothers.regression.options.pilots import generalised_error, on_a_circle
+from smoothers.regression.options.prepared import Prepared
+from smoothers.regression.options.samples import by_precision
+from smoothers.regression.options.serial import Serial
+from smoothers.regression.problem import Problem
+from smoothers.regression.sample import Sample
+
+_LEAST_WORTH = 12  # Rows. However much noise they share, a selector is left enough for its pilots.
+_SWEEPS = 2  # Over the predictors, each searched with the others held.
+
+
+def choose(prepared: Prepared, problem: Problem, bandwidth: Any) -> Bandwidth:
+    """Resolve a user's ``bandwidth`` argument, under the options."""
+    sample = problem.sample
+    selector = resolve(bandwidth, "regression", sample.d)
+    if selector is None:
+        return choose_bandwidth(bandwidth, "regression", problem, sample.d, sample.columns)
+    if sample.y_scale.lower == sample.y_scale.upper:
+        raise constant_error(sample.response)
+    chosen = _select(prepared, problem, selector)
+    if prepared.circle and chosen.local is not None:
+        chosen = replace(chosen, local=Seamless(chosen.local, prepared.circle))
+    steps = _steps(prepared)
+    return replace(chosen, explanation=[*steps, *chosen.explanation]) if steps else chosen
+
+
+def validation_error(prepared: Prepared, problem: Problem) -> Callable[[float], float]:
+    """With one predictor: what `cv` minimises, as a function of the bandwidth in standard units."""
+    dependence = prepared.dependence
+    if isinstance(dependence, Clusters):
+        return lambda h: dependence.error(_on(problem, prepared.working), h)
+    if isinstance(dependence, Serial):
+        deflated = _deflated(prepared, problem)
+        return lambda h: generalised_error(deflated, h)
+    working = _on(problem, prepared.working_to_leave_out)
+    return lambda h: score(working, working.cloud(h, pilot=True))(h)
+
+
+def _select(prepared: Prepared, problem: Problem, selector: Selector) -> Bandwidth:
+    dependence, d = prepared.dependence, problem.sample.d
+    automatic, validated = selector.name == "auto", selector.name == "cv"
+    if isinstance(dependence, Clusters) and (validated or (automatic and d > 1)):
+        chosen = _leaving_clusters_out(dependence, _on(problem, prepared.working), getattr(selector, "scalar", False))
+        return replace(chosen, guarded=automatic)
+    if isinstance(dependence, Serial) and validated:
+        return _generalised(_deflated(prepared, problem))
+    if isinstance(dependence, Serial) and automatic:
+        return _nearest_the_trend(dependence, _on(problem, prepared.working))
+    if validated or d > 1:
+        chosen = selector.select(_on(problem, prepared.working_to_leave_out))
+        return chosen if dependence is None else _widened(chosen, dependence.effect, d)
+    deflated = _deflated(prepared, problem)
+    chosen = on_a_circle(deflated) if automatic and problem.circle else selector.select(deflated)
+    if dependence is None:
+        return chosen
+    return replace(chosen, explanation=[_worth(problem.sample.size, deflated.sample.size), *chosen.explanation])
+
+
+def _on(problem: Problem, sample: Sample) -> Problem:
+    return problem if sample is problem.sample else replace(problem, sample=sample)
+
+
+def _deflated(prepared: Prepared, problem: Problem) -> Problem:
+    """The problem on the working sample, with rows that share their noise counted for what they are worth."""
+    working, dependence = prepared.working, prepared.dependence
+    if dependence is None:
+        return _on(problem, working)
+    if "deflated" not in working.memo:
+        effect = min(dependence.effect, max(working.size / _LEAST_WORTH, 1))
+        working.memo["deflated"] = by_precision(working, 1 / effect)
+    return _on(problem, working.memo["deflated"])
+
+
+def _worth(rows: float, worth: float) -> Step:
+    return Step(f"Rows share their noise, so these {rows:,.0f} count as {plain(worth)} independent ones.")
+
+
+def _widened(chosen: Bandwidth, effect: float, d: int) -> Bandwidth:
+    factor = effect ** (1 / (d + 4))
+    step = Step(
+        f"Rows share their noise, so {plain(effect)} of them are worth one independent row. Widen to suit.",
+        rf"h\times{tex(effect)}^{{1/{d + 4}}}=h\times{tex(factor)}",
+    )
+    explanation = [*chosen.explanation, step]
+    return replace(chosen.scaled(factor), method=chosen.method, explanation=explanation, notes=chosen.notes)
+
+
+def _leaving_clusters_out(clusters: Clusters, problem: Problem, scalar: bool) -> Bandwidth:
+    sample, search = problem.sample, clusters.search(problem)
+    h = np.full(sample.d, search.h)
+    for axis in list(range(sample.d)) * _SWEEPS if sample.d > 1 and not scalar else ():
+
+        def error(value: float, axis: int = axis) -> float:
+            return clusters.error(problem, np.where(np.arange(sample.d) == axis, value, h))
+
+        widest = max(float(sample.span[axis]) * problem.kernel.width, h[axis])
+        h[axis] = minimise(error, max(h[axis] / 3, search.grid[0]), widest, points=6, tolerance=0.15).h
+    lowest = sample.in_units(clusters.error(problem, h), y=2)
+    step = Step(
+        "Predict each cluster from the others, and take the bandwidth with the smallest mean squared error.",
+        rf"\mathrm{{CV}}(h)=\frac1n\sum_i\big(Y_i-\hat m_{{-\mathrm{{cluster}}(i)}}(X_i)\big)^2={tex(lowest)}",
+    )
+    if sample.d > 1:
+        return Bandwidth(h * sample.sd, "cv", {"cv": lowest, "rows": sample.n}, [step])
+    notes = search.notes("The cross-validation minimum")
+    return Bandwidth(search.h * sample.scales[0].sd, "cv", {"cv": lowest}, [step], notes, findings=search)
+
+
+def _generalised(problem: Problem) -> Bandwidth:
+    sample = problem.sample
+    search = minimise(lambda h: generalised_error(problem, h), *problem.limits, points=16, tolerance=0.01)
+    lowest, h = sample.in_units(float(search.values.min()), y=2), search.h * sample.scales[0].sd
+    step = Step(
+        "A row's neighbours share its noise, so leaving it out would prove nothing. Use generalised cross-validation, "
+        f"with the rows counted as the {plain(sample.size)} independent ones that they are worth.",
+        rf"\mathrm{{CV}}(h)=\frac{{\mathrm{{RSS}}(h)/n}}{{(1-\mathrm{{df}}(h)/n)^2}}={tex(lowest)}"
+        rf"\ \text{{ at }}\ h={tex(h)}",
+    )
+    return Bandwidth(h, "cv", {"cv": lowest}, [step], search.notes("The cross-validation minimum"), findings=search)
+
+
+def _nearest_the_trend(serial: Serial, problem: Problem) -> Bandwidth:
+    series, unit = serial.series, problem.sample.scales[0].sd
+    search = minimise(lambda h: serial.miss(problem, h), *problem.limits, points=10, tolerance=0.02)
+    explanation = [
+        Step(
+            "Describe the series as a smooth trend plus noise that fades with time, and weigh every such description "
+            "by how well it explains the data. That gives the correlation of the noise at neighbouring times.",
+            rf"\rho={tex(series.correlation, 2)}",
+        ),
+        Step(
+            "Take the bandwidth with the least expected squared error: the one whose line is nearest that trend.",
+            f"h={tex(search.h * unit)}",
+        ),
+    ]
+    steps = {"rho": series.correlation, "memory": series.memory * unit}
+    return Bandwidth(search.h * unit, "auto", steps, explanation, guarded=True)
+
+
+def _steps(prepared: Prepared) -> list[Step]:
+    """What was done to y before the selector saw it."""
+    if prepared.request.robust:
+        text = "Each y is first drawn towards a resistant fit: a little if it is near, and all the way if it is wild."
+        return [Step(text, r"Y_i^*=\hat m(X_i)+\psi\big(Y_i-\hat m(X_i)\big)/\overline{\psi'}")]
+    if isinstance(prepared.link, Family):
+        scale = "logit" if isinstance(prepared.link, Binary) else "log"
+        text = (
+            f"The curve is fitted on the {scale} scale. A first rough fit turns each y into a working value on that "
+            "scale, weighted by its precision, and the bandwidth is chosen for those."
+        )
+        return [Step(text, r"Z_i=\hat\eta(X_i)+(Y_i-\hat\mu_i)/V(\hat\mu_i)")]
+    return []
