@@ -6,7 +6,7 @@ function log_ticks(start, end, most) {
     const ticks = []
     for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power++)
       ticks.push(...family.map((digit) => Number(`${digit}e${power}`)).filter((tick) => low <= tick && tick <= high))
-    if (ticks.length >= Math.floor(most / 2)) return ticks.filter((_, k) => k % Math.ceil(ticks.length / most) == 0)
+    if (ticks.length >= Math.ceil(most / 2)) return ticks.filter((_, k) => k % Math.ceil(ticks.length / most) == 0)
   }
   const power = 10 ** Math.floor(Math.log10((high - low) / most))
   return multiples(low, high, power * [1, 2, 5, 10, 20].find((digit) => (high - low) / (power * digit) < most))

@@ -19,7 +19,14 @@ from smoothers.plots.files import FORMATS, bokeh_scripts, to_bytes
 from smoothers.plots.planes import Plane
 from smoothers.plots.reliefs import as_plotly
 from smoothers.plots.results import figure, plot, save
-from smoothers.plots.studies import study_colours, study_fits, study_spreads, study_variance, study_variance_boxes
+from smoothers.plots.studies import (
+    study_colours,
+    study_fits,
+    study_spreads,
+    study_surfaces,
+    study_variance,
+    study_variance_boxes,
+)
 from smoothers.plots.surface_diagnostics import estimated_error, pilot_bias, pilot_blocks
 from smoothers.plots.surfaces import surface
 from smoothers.plots.variance import (
@@ -40,8 +47,8 @@ __all__ = [
     "bias_and_variance", "bokeh_scripts", "both_rules", "boundary", "cross_validation", "curve", "density",
     "density_cross_validation", "error_profiles", "estimated_error", "figure", "ingredients", "marks", "palette",
     "pilot", "pilot_bias", "pilot_blocks", "pilot_curvature", "plot", "prepare", "residuals", "save", "significance",
-    "slope", "stable_variance", "study_colours", "study_fits", "study_spreads", "study_variance",
-    "study_variance_boxes", "surface", "to_bytes", "warm_up",
+    "slope", "stable_variance", "study_colours", "study_fits", "study_spreads", "study_surfaces",
+    "study_variance", "study_variance_boxes", "surface", "to_bytes", "warm_up",
 ]  # fmt: skip
 
 

@@ -15,7 +15,7 @@ from smoothers.plots.marks import Mark
 LOCK = RLock()
 POINTS_PER_PIXEL = 0.6
 PRINT_DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dashdot": "-."}
-PRINT_MARKERS = {"circle": "o", "ring": "o", "square": "s", "triangle": "^", "diamond": "D", "x": "x"}
+PRINT_MARKERS = {"circle": "o", "ring": "o", "square": "s", "triangle": "^", "diamond": "D", "x": "X"}
 WORD_INK = "#1d232a"
 Placing = Callable[[Axis, Any], np.ndarray]
 
@@ -147,8 +147,6 @@ def print_style(mark: Mark) -> dict[str, Any]:
             style = {"s": area, "marker": PRINT_MARKERS[mark.marker], "alpha": mark.alpha}
             if mark.marker == "ring":
                 return style | {"facecolors": "none", "edgecolors": mark.colour, "linewidth": 1.2}
-            if mark.marker == "x":
-                return style | {"facecolors": mark.colour, "edgecolors": "face", "linewidth": 1.1}
             return style | {"color": mark.colour, "edgecolors": WORD_INK, "linewidth": 0.35 * bool(_edge(mark))}
         case "image":
             return {"cmap": list(mark.shades), "clim": (-0.5, len(mark.shades) - 0.5)}

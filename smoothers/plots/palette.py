@@ -10,6 +10,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = "#1682c4", "#E69F00", "#009E73", "#CC79A7"
 VIOLET, FOREST, ROSE, CYAN, SAND = "#8c26f5", "#1a7538", "#d97d94", "#13c4e7", "#cfaf59"
 OLIVE, GREY = "#999933", "#8a8f98"
 POINTS = "#8593a3"
+CROWD = "#64748b"  # Points where they merge, which needs more depth.
 TRUTH = "#868686"
 ZONE = "#9a8fd1"
 GROUPS = (BLUE, RED, GREEN, VIOLET, SAND, CYAN, ROSE, GREY)

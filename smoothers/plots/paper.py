@@ -138,7 +138,8 @@ def finish(chart: Chart, axes: Any, width: float = _PIXELS) -> None:
     _set_ticks(axes.yaxis, chart.y, 3 if chart.strip else 4 if chart.height < 300 else 7)
     axes.tick_params(labelsize=8, width=0.6, length=3)
     axes.spines[["top", "right"]].set_visible(not chart.grid)
-    axes.set_axisbelow(True)
+    for side in (axes.xaxis, axes.yaxis):  # HoloViews counts its layers from zero.
+        side.set_zorder(-1)
     axes.grid(chart.grid, **({"color": "#e8e8e8", "linewidth": 0.5} if chart.grid else {}))
     for text in axes.texts:
         text.set(bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}, clip_on=True)
@@ -168,7 +169,7 @@ def _set_ticks(side: Any, axis: Axis, most: int) -> None:
     else:
         even = ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high).tolist()
         values = (
-            round_logs(low, high, (most + 1) // 2, most + 1)
+            round_logs(low, high, max((most + 1) // 2, 2 + (most > 3)), most + 1)
             if axis.kind == "log"
             else [v for v in even if low <= v <= high]
         )
@@ -194,7 +195,7 @@ def _swatch(mark: Mark) -> Any:
             markersize=5,
             mfc=face,
             mec=edge,
-            mew=0.4 if mark.outlined else 1,
+            mew=1 if mark.marker == "ring" else 0.4,
         )
     return Patch(facecolor=mark.colour, alpha=mark.alpha, linewidth=0)
 

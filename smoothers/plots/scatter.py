@@ -9,7 +9,7 @@ import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.rows import Rows
-from smoothers.plots import marks
+from smoothers.plots import marks, palette
 from smoothers.plots.axes import Span, padded
 from smoothers.plots.elements import translucent
 from smoothers.plots.marks import Mark
@@ -50,8 +50,8 @@ def dots(x: Array, y: Array, colour: str, count: int, weight: Array | None = Non
     if weight is None or not len(weight) or weight.max() < 1.01 * weight.min():
         return marks.points(x, y, colour, size, alpha=alpha, **style)
     sizes = np.sqrt(weight / weight.mean())
-    sizes = np.maximum(sizes * min(size * 1.3, _LARGEST_POINT / sizes.max()), size / 2)
-    return marks.points(x, y, colour, sizes, alpha=0.7 * alpha, **style)
+    sizes = np.maximum(sizes * min(size * 1.3, _LARGEST_POINT / sizes.max()), 0.7 * size)
+    return marks.points(x, y, colour, sizes, alpha=0.85 * alpha, **style)
 
 
 def density_image(x: Array, y: Array, weight: Array | None, across: Span, up: Span) -> tuple[np.ndarray, Span, Span]:
@@ -83,7 +83,8 @@ def _cells(values: Array, span: Span, most: int) -> tuple[float, float, int]:
 
 def shaded(picture: tuple[np.ndarray, Span, Span], colour: str, strength: float = 1.0, **style: str) -> Mark:
     """A `density_image` in one colour, from clear to solid."""
-    alphas = [0.0, *(strength * np.linspace(0.2, 1, _SHADES - 1))]
+    colour = palette.CROWD if colour == palette.POINTS else colour
+    alphas = [0.0, *(strength * np.linspace(0.25, 1, _SHADES - 1))]
     return marks.image(*picture, [translucent(colour, alpha) for alpha in alphas], colour=colour, **style)
 
 

@@ -1,5 +1,6 @@
 """A study's results: how its bandwidths and errors are spread, its typical fits, and the variance of its fits."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +13,14 @@ from smoothers.density import fit_density
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, padded
 from smoothers.plots.contours import colour_scale, contours
-from smoothers.plots.figures import Chart, Figure
+from smoothers.plots.figures import Chart, Figure, Relief
 from smoothers.regression.local.diagnostics import unevenness
 from smoothers.studies import Study
 
 _FEWEST = 8  # Replications before a density is drawn.
 _PERCENTILES = {10: ("dotted", 2), 50: ("solid", 3), 90: ("dashed", 2)}
 _MOST_BOXES = 21
+_LATTICE = 51  # Odd, so that the middle, where a fit may have a spike, is on it.
 
 
 def study_colours(study: Study) -> dict[str, str]:
@@ -124,7 +126,8 @@ def study_variance(study: Study) -> Figure:
 def study_variance_boxes(study: Study) -> Figure:
     """Nishida and Kanazawa's Figures 3 and 4: at each x1, a box plot of the fit's variance over x2."""
     x, _, variances = _variances(study)
-    some = np.unique(np.linspace(0, len(x) - 1, _MOST_BOXES).round().astype(int))
+    step = -(-len(x) // _MOST_BOXES)
+    some = np.arange((len(x) - 1) % step // 2, len(x), step)
     x, half, charts = x[some], 0.3 * np.ptp(x) / len(some), []
     across, up = Axis.around("x1", x), Axis.around("Variance of the fit", *variances.values(), log=True)
     for (label, values), colour in zip(variances.items(), study_colours(study).values(), strict=True):
@@ -137,3 +140,27 @@ def study_variance_boxes(study: Study) -> Figure:
         charts.append(Chart(across, up, layers, label, width=340))
     caption = "At each x1, the range, quartiles and median over x2 of the fit's variance. Level boxes mean it is even."
     return Figure.of(*charts, caption=caption)
+
+
+def study_surfaces(study: Study) -> Figure:
+    """The true surface of a named model with two predictors, and each selector's fit to one sample, on one scale."""
+    model, sample = study.plan.trial.model, study.plan.sample(0)
+    if model.d != 2 or not hasattr(model, "design"):
+        raise DataError("Surfaces are drawn only for a named model with two predictors.")
+    x = np.linspace(model.design.lower, model.design.upper, _LATTICE)
+    points = np.column_stack([each.ravel() for each in np.meshgrid(x, x)])
+    surfaces = [("The truth", model.truth(points))]
+    for label in study.plan.choices:
+        with suppress(DataError):  # The study's notes say why it failed.
+            surfaces.append((label, study.plan.fit(sample, label).predict(points)))
+    heights = [values.reshape(_LATTICE, -1) for _, values in surfaces]
+    scale, up = colour_scale("y", heights), Axis.around("y", *heights)
+    axes, titles = (Axis("x1", (x[0], x[-1])), Axis("x2", (x[0], x[-1]))), [title for title, _ in surfaces]
+    return Figure(
+        [
+            [Chart(*axes, contours(x, x, z, scale), title, 310, 300, scale, grid=False)]
+            for title, z in zip(titles, heights, strict=True)
+        ],
+        reliefs=[Relief(*axes, up, x, x, z, title) for title, z in zip(titles, heights, strict=True)],
+        caption="The true surface, and each selector's fit to the first sample.",
+    )
