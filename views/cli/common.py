@@ -1,38 +1,22 @@
 """What the commands share."""
 
-import ast
-import re
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from smoothers import DataError, Family, registered
+from smoothers import DataError
+from smoothers.analysis import bandwidth_from
 from smoothers.tables import to_csv
 
+__all__ = ["bandwidth_from", "write_csv", "write_text"]
 
-def bandwidth_from(typed: str, family: Family) -> Any:
-    """From numbers such as 0.5,2; a selector's name; or a name with options, such as dpi(blocks=2)."""
+
+def write_text(text: str, path: Path) -> None:
     try:
-        return [float(part) for part in typed.split(",")]
-    except ValueError:
-        name, bracket, rest = typed.partition("(")
-    if not bracket or name not in registered(family):
-        return name
-    selector, options = registered(family)[name], {}
-    for part in filter(str.strip, re.split(r",(?=\s*\w+\s*=)", rest.removesuffix(")"))):
-        key, _, value = (piece.strip() for piece in part.partition("="))
-        if key not in selector.options():
-            raise DataError(f"'{name}' has no option '{key}'. It has {', '.join(selector.options()) or 'none'}.")
-        try:
-            options[key] = ast.literal_eval(value)
-        except (ValueError, SyntaxError):
-            options[key] = value
-    return selector(**options)
+        path.write_text(text, encoding="utf-8", newline="")
+    except OSError as error:
+        raise DataError(f"Cannot write '{path}': {error.strerror}.") from error
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    try:
-        path.write_text(to_csv(frame), encoding="utf-8", newline="")
-    except OSError as error:
-        raise DataError(f"Cannot write '{path}': {error.strerror}.") from error
+    write_text(to_csv(frame), path)

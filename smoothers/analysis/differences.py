@@ -1,0 +1,102 @@
+"""The difference between two groups' curves."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from smoothers.core.columns import Column
+from smoothers.core.compiled import Array
+from smoothers.core.errors import DataError
+from smoothers.core.exports import stamped
+from smoothers.core.points import as_points
+from smoothers.regression import RegressionFit
+
+_POINTS = 200  # Taken from each curve's own grid, which resolves it.
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """One curve less another, in the fits' own numbers. It is NaN wherever either has no data.
+
+    Attributes:
+        label: Which is taken from which.
+        column: The predictor, with the points as its values; ``x`` gives just those.
+    """
+
+    label: str
+    column: Column
+    estimate: Array
+    lower: Array
+    upper: Array
+
+    @property
+    def x(self) -> Array:
+        return self.column.values
+
+    @property
+    def stretches(self) -> list[tuple[float, float, int]]:
+        """Where the band leaves out zero: each run's first and last x, with 1 if the first curve is higher, else −1."""
+        sign = (self.lower > 0).astype(int) - (self.upper < 0)
+        starts = np.flatnonzero(np.r_[True, np.diff(sign) != 0])
+        runs = zip(starts, np.r_[starts[1:], len(sign)] - 1, strict=True)
+        return [(float(self.x[start]), float(self.x[stop]), int(sign[start])) for start, stop in runs if sign[start]]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The points, then ``difference``, ``lower`` and ``upper``."""
+        frame = pd.DataFrame({"difference": self.estimate, "lower": self.lower, "upper": self.upper})
+        frame.insert(0, self.column.name, self.column.restore(self.x), allow_duplicates=True)
+        return stamped(frame)
+
+
+def difference(
+    first: RegressionFit,
+    second: RegressionFit,
+    points: Any = None,
+    *,
+    level: float = 0.95,
+    simultaneous: bool = True,
+    label: str = "Difference",
+) -> Difference:
+    """The first curve less the second, with a confidence band. The two must come from independent rows.
+
+    Each side of the band joins the two curves' own margins in quadrature (Zou and Donner 2008, Statistics in Medicine
+    27), so it follows their lopsided bands for shares and counts.
+
+    Args:
+        points: By default, the range that both curves cover.
+        simultaneous: The band holds at all the points at once, so that wherever it leaves out zero the curves differ.
+            A pointwise band leaves out zero somewhere far more often than its level suggests.
+
+    >>> import smoothers as sm
+    >>> x, noise = np.linspace(0, 1, 400), np.random.default_rng(0).normal(0, 0.1, (2, 400))
+    >>> gap = difference(sm.fit_regression(x, x + 1 + noise[0]), sm.fit_regression(x, x + noise[1]))
+    >>> gap.stretches
+    [(0.0, 1.0, 1)]
+    """
+    if not all(isinstance(fit, RegressionFit) and len(fit.names) == 1 for fit in (first, second)):
+        raise DataError("A difference is taken between two curves, each on one predictor.")
+    if first.counted != second.counted:
+        raise DataError("The two curves count different outcomes, so their difference would mean nothing.")
+    column = first.rows.columns[0]
+    x = _shared_grid(first, second) if points is None else as_points(points, [column])[:, 0]
+    column = replace(column, values=x, index=None)
+    shown = first.supported(column) & second.supported(column)
+    if not shown.any():
+        raise DataError(f"The two groups have no stretch of '{column.name}' in common, so they cannot be compared.")
+    inside = replace(column, values=x[shown])
+    a, b = (fit.band(inside, level, simultaneous) for fit in (first, second))
+    estimate, centre = first.predict(inside) - second.predict(inside), a.centre - b.centre
+    lower = centre - np.hypot(a.centre - a.lower, b.upper - b.centre)
+    upper = centre + np.hypot(a.upper - a.centre, b.centre - b.lower)
+    whole = np.full((3, len(x)), np.nan)
+    whole[:, shown] = estimate, np.minimum(lower, estimate), np.maximum(upper, estimate)
+    return Difference(label, column, *whole)
+
+
+def _shared_grid(first: RegressionFit, second: RegressionFit) -> Array:
+    grids = first.grid(), second.grid()
+    start, stop = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
+    x = np.unique(np.concatenate([[start, stop], *(grid[:: -(-len(grid) // _POINTS)] for grid in grids)]))
+    return x[(start <= x) & (x <= stop)]
