@@ -1,24 +1,37 @@
 """A local bandwidth as a function of position, with the guards that keep it finite."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
 from smoothers.core.compiled import Array
-from smoothers.core.text import percent
 from smoothers.regression.local import rules
 from smoothers.regression.local.ingredients import Ingredients
+from smoothers.regression.local.tilt import Tilt
 from smoothers.regression.multivariate.subsets import bounds
 from smoothers.regression.problem import Problem
 
-MOST_STRETCH = 2.0  # Between directions, when guarded.
+MOST_STRETCH = 2.0  # Between directions, when guarded. Estimated curvatures are too rough to trust further.
+MOST_CHANGE = 3.0  # When guarded, r moves each bandwidth by less than this factor from its median.
 _MOST_MSE_STRETCH = 10.0  # A flat direction would otherwise shrink the other bandwidths to nothing.
-_GUARD_WORDS = {
-    "noise": "The ratio of noise to density is clipped",
-    "stretch": "The ratio between directions is capped",
-    "widest": "The bandwidth is capped at the data's range",
-    "narrowest": "The bandwidth is held at the smallest allowed",
-}
+_KNEE = 4  # The higher, the later and more sharply a value bends at a limit. At 4, it moves 1.5 % when halfway.
+_LEAST_SPACINGS = 2.0  # In mean gaps between rows. Among random rows, widening asks for more at 1 place in 70.
+_SAME_POINTS = 1e-12  # In standard deviations: what a trip to the data's units and back may change.
+
+
+class Guard(Enum):
+    """A limit on a local bandwidth. Its value says what happens where it acts."""
+
+    NOISE = "The ratio of noise to density is clipped"
+    STRETCH = "The ratio between directions is capped"
+    WIDEST = "The bandwidth is capped at the data's range"
+    NARROWEST = "The bandwidth is held at the smallest allowed"
+
+
+def softly_above(h: Array, floor: Array | float) -> Array:
+    """The larger of the two, with the corner rounded."""
+    return h * (1 + (floor / h) ** _KNEE) ** (1 / _KNEE)
 
 
 @dataclass(eq=False)
@@ -37,7 +50,7 @@ class Field:
         if (
             last is None
             or last[0].shape != points.shape
-            or np.abs((last[0] - points) / sample.sd).max(initial=0) > 1e-12
+            or np.abs((last[0] - points) / sample.sd).max(initial=0) > _SAME_POINTS
         ):
             where = sample.inward(points)  # A fit, its errors and its plot ask for the same points in turn.
             last = self._last = points.copy(), self.widths(where, self.ingredients.ratio(where)) * sample.sd
@@ -49,21 +62,10 @@ class Field:
     def widths(self, points: Array, r: Array) -> Array:
         return np.clip(self._unbounded(points, r), *bounds(self.problem))
 
-    def guards(self, points: Array, r: Array) -> dict[str, np.ndarray]:
+    def guards(self, points: Array, r: Array) -> dict[Guard, np.ndarray]:
         """Where each guard acts."""
         h, (narrowest, widest) = self._unbounded(points, r), bounds(self.problem)
-        return {"widest": (h > widest).max(axis=1), "narrowest": (h < narrowest).max(axis=1)}
-
-    def notes(self) -> list[str]:
-        rows, sample = self.ingredients.rows, self.problem.sample
-        flat = (np.abs(self.curvatures(rows)) <= rules.FLAT).all(axis=0)
-        notes = [f"The pilot finds no curvature along '{name}'." for name in np.array(sample.names)[flat]]
-        acting = self.guards(rows, self.ingredients.ratio_at_rows)
-        return notes + [
-            f"{_GUARD_WORDS[guard]} at {percent(where.mean())} of the rows."
-            for guard, where in acting.items()
-            if where.any()
-        ]
+        return {Guard.WIDEST: (h > widest).max(axis=1), Guard.NARROWEST: (h < narrowest).max(axis=1)}
 
     def _unbounded(self, points: Array, r: Array) -> Array:
         raise NotImplementedError
@@ -75,36 +77,60 @@ class Field:
 
 @dataclass(eq=False)
 class StableField(Field):
+    """``tilt`` holds constant exponents, or is None for those that are best at each point."""
+
     guarded: bool
-    constant_eta: bool
+    tilt: Tilt | None = None
     h0: float = 1.0
 
     def shape(self, points: Array, r: Array) -> Array:
         """sᵢ."""
-        most = MOST_STRETCH if self.guarded else np.inf
-        return rules.shape(self.clipped(r), self.curvatures(points), constant_eta=self.constant_eta, most=most)
+        r, most = self.limited(r), MOST_STRETCH if self.guarded else np.inf
+        if self.tilt is None:
+            return rules.shape(r, self.curvatures(points), most=most)
+        return rules.capped(self.tilt.shape(r), most) if self.guarded else self.tilt.shape(r)
 
-    def clipped(self, r: Array) -> Array:
+    def limited(self, r: Array) -> Array:
+        """If guarded, r bent smoothly so that it stays within a factor 3^p of its median at the data."""
         if not self.guarded:
             return r
-        median, factor = float(np.median(self.ingredients.ratio_at_rows)), 3.0**self.problem.sample.d
-        return np.clip(r, median / factor, median * factor)
+        logs, share = self._towards_limit(r)
+        return r * np.exp(logs / (1 + share**_KNEE) ** (1 / _KNEE) - logs)
 
-    def guards(self, points: Array, r: Array) -> dict[str, np.ndarray]:
-        stretched = self._stretched(points, MOST_STRETCH) & (self.guarded and not self.constant_eta)
-        return {"noise": self.clipped(r) != r, "stretch": stretched} | super().guards(points, r)
+    def floor(self, points: Array) -> Array | float:
+        """For a guarded curve, a smooth stand-in for widening, which would put a spike in every small gap."""
+        found, problem = self.ingredients, self.problem
+        if not (self.guarded and problem.widen and problem.sample.d == 1):
+            return 0.0
+        gap = 1 / (problem.sample.size * np.maximum(found.density(points), found.least_density))
+        return _LEAST_SPACINGS * problem.kernel.width * gap[:, None]
+
+    def guards(self, points: Array, r: Array) -> dict[Guard, np.ndarray]:
+        if not self.guarded:
+            return super().guards(points, r)
+        if self.tilt is None:
+            stretched = self._stretched(points, MOST_STRETCH)
+        else:
+            s = self.tilt.shape(self.limited(r))
+            stretched = s.max(axis=1) > MOST_STRETCH * s.min(axis=1)
+        return {Guard.NOISE: self._towards_limit(r)[1] > 1, Guard.STRETCH: stretched} | super().guards(points, r)
+
+    def _towards_limit(self, r: Array) -> tuple[Array, Array]:
+        """The log of r over its median, and its size as a share of the limit."""
+        logs = np.log(r / np.median(self.ingredients.ratio_at_rows))
+        return logs, np.abs(logs) / (self.problem.sample.d * np.log(MOST_CHANGE))
 
     def _unbounded(self, points: Array, r: Array) -> Array:
-        return self.h0 * self.shape(points, r)
+        return softly_above(self.h0 * self.shape(points, r), self.floor(points))
 
 
 @dataclass(eq=False)
 class MSEField(Field):
     diagonal: bool
 
-    def guards(self, points: Array, r: Array) -> dict[str, np.ndarray]:
-        return {"stretch": self._stretched(points, _MOST_MSE_STRETCH) & self.diagonal} | super().guards(points, r)
+    def guards(self, points: Array, r: Array) -> dict[Guard, np.ndarray]:
+        return {Guard.STRETCH: self._stretched(points, _MOST_MSE_STRETCH) & self.diagonal} | super().guards(points, r)
 
     def _unbounded(self, points: Array, r: Array) -> Array:
-        n, kernel = self.problem.sample.n, self.problem.kernel
+        n, kernel = self.problem.sample.size, self.problem.kernel
         return rules.local_mse(r, self.curvatures(points), n, kernel, diagonal=self.diagonal, most=_MOST_MSE_STRETCH)

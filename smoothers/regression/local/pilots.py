@@ -6,15 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from smoothers.core.basis import along, full_basis
-from smoothers.core.compiled import Array
+from smoothers.core.cloud import Cloud
+from smoothers.core.compiled import Array, Indices
 from smoothers.core.errors import DataError
-from smoothers.regression.multivariate import MultivariatePlugIn
+from smoothers.regression.multivariate.plugin import MultivariatePlugIn
 from smoothers.regression.multivariate.recipe import partial_cubic
 from smoothers.regression.multivariate.subsets import pilot_cloud
 from smoothers.regression.problem import Problem
 
 PILOTS = ("quartic", "quadratic", "local cubic")
-_ROWS_AT_ONCE = 8192
+_ROWS_AT_ONCE = 8192  # So that the terms of a large sample stay in the cache.
+_SINGULAR = 1e-9  # A term is dropped when the lower ones leave less than this share of it.
+_EXACT = 1e-13  # A smaller share of y's sum of squares is rounding.
+_AIC_PRICE = 2.0  # Of a term, in n log RSS.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,35 @@ class Pilot:
 
     curvatures: Callable[[Array], Array]
     words: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Polynomial:
+    exponents: Indices
+    coefficients: Array
+
+    def __call__(self, points: Array) -> Array:
+        d = points.shape[1]
+        powers, values = points.T[:, None, :] ** np.arange(3)[:, None], np.zeros(points.shape)
+        for term, coefficient in zip(self.exponents, self.coefficients, strict=True):
+            for axis in np.flatnonzero(term >= 2).tolist():
+                lowered = powers[np.arange(d), term - along(d, axis, 2)].prod(axis=0)
+                values[:, axis] += coefficient * term[axis] * (term[axis] - 1) * lowered
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class _LocalCubics:
+    problem: Problem
+    cloud: Cloud
+    widths: Array
+
+    def __call__(self, points: Array) -> Array:
+        d, values = points.shape[1], np.empty(points.shape)
+        for axis, g in enumerate(self.widths.tolist()):
+            fit = self.problem.smooth(self.cloud, points, g, partial_cubic(d, axis))
+            values[:, axis] = fit.derivative(along(d, axis, 2))
+        return values
 
 
 def fit_pilot(problem: Problem, name: str) -> Pilot:
@@ -39,28 +72,22 @@ def _polynomial(problem: Problem, degree: int) -> Pilot:
         for term, (parent, axis) in enumerate(basis.recipe[1:], start=1):
             np.multiply(columns[parent], x[axis], out=columns[term])
         columns[-1] = sample.y[start : start + _ROWS_AT_ONCE]
+        if sample.rows.weight is not None:
+            columns *= np.sqrt(sample.rows.weight[start : start + _ROWS_AT_ONCE])
         gram += columns @ columns.T
     sizes = np.sqrt(np.maximum(np.diag(gram), 1e-300))
     gram /= np.outer(sizes, sizes)
-    kept = _identifiable(gram[:-1, :-1], most=max(sample.n // 2, sample.d + 1))
+    kept = _identifiable(gram[:-1, :-1], most=max(int(sample.size // 2), sample.d + 1))
     while True:
         inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
         solution = inverse @ gram[kept, -1]
-        rss = max(gram[-1, -1] - solution @ gram[kept, -1], 1e-13)
+        rss = max(gram[-1, -1] - solution @ gram[kept, -1], _EXACT)
         costs = (solution**2 / np.diag(inverse))[1:]
-        if degree == 2 or not len(costs) or sample.n * np.log1p(costs.min() / rss) >= 2:
+        if degree == 2 or not len(costs) or sample.size * np.log1p(costs.min() / rss) >= _AIC_PRICE:
             break
         del kept[1 + int(costs.argmin())]
     exponents, coefficients = np.array(basis.terms)[kept], solution * sizes[-1] / sizes[kept]
-
-    def curvatures(points: Array) -> Array:
-        powers, values = points.T[:, None, :] ** np.arange(3)[:, None], np.zeros(points.shape)
-        for term, coefficient in zip(exponents, coefficients, strict=True):
-            for axis in np.flatnonzero(term >= 2).tolist():
-                lowered = powers[np.arange(sample.d), term - along(sample.d, axis, 2)].prod(axis=0)
-                values[:, axis] += coefficient * term[axis] * (term[axis] - 1) * lowered
-        return values
-
+    curvatures = _Polynomial(exponents, coefficients)
     pruned = f"a least-squares quartic, which AIC prunes to {len(kept)} of its {len(basis)} terms"
     return Pilot(curvatures, pruned if degree == 4 else "a least-squares quadratic")
 
@@ -69,7 +96,7 @@ def _identifiable(gram: Array, most: int) -> list[int]:
     """The terms, lowest first, that the lower ones do not already account for."""
     kept, rest = list[int](), gram.copy()
     for term in range(len(gram)):
-        if rest[term, term] > 1e-9 and len(kept) < most:
+        if rest[term, term] > _SINGULAR and len(kept) < most:
             kept.append(term)
             rest -= np.outer(rest[term], rest[term]) / rest[term, term]
     return kept
@@ -81,10 +108,4 @@ def _local_cubic(problem: Problem) -> Pilot:
         widths = np.diag(MultivariatePlugIn().select(problem).steps["g"])
     except DataError as error:
         raise DataError("There are too few rows for the local cubic pilot. Use the quadratic one.") from error
-    cloud, d = pilot_cloud(problem, float(widths.min())), problem.sample.d
-
-    def curvatures(points: Array) -> Array:
-        fits = (problem.smooth(cloud, points, float(g), partial_cubic(d, axis)) for axis, g in enumerate(widths))
-        return np.column_stack([fit.derivative(along(d, axis, 2)) for axis, fit in enumerate(fits)])
-
-    return Pilot(curvatures, "local cubic fits")
+    return Pilot(_LocalCubics(problem, pilot_cloud(problem, float(widths.min())), widths), "local cubic fits")

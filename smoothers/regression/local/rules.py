@@ -17,6 +17,12 @@ def directions(a: Array, most: float = np.inf) -> Array:
     return np.sqrt(np.exp(np.log(sizes).mean(axis=1, keepdims=True)) / sizes)
 
 
+def capped(s: Array, most: float) -> Array:
+    """Bandwidths (k, p) with the same product, of which none is more than ``most`` times another."""
+    s, mean = np.minimum(s, most * s.min(axis=1, keepdims=True)), np.log(s).mean(axis=1, keepdims=True)
+    return s * np.exp(mean - np.log(s).mean(axis=1, keepdims=True))
+
+
 def shape(r: Array, a: Array, *, constant_eta: bool = False, most: float = np.inf) -> Array:
     """sᵢ, whose product is r, so that the variance is the same everywhere.
 
@@ -37,12 +43,12 @@ def bias_integral(weights: Array, a: Array, s: Array) -> float:
     return float(weights @ (np.abs(a) * s**2).sum(axis=1) ** 2)
 
 
-def global_factor(integral: float, p: int, n: int, kernel: Kernel) -> float:
+def global_factor(integral: float, p: int, n: float, kernel: Kernel) -> float:
     """h₀."""
     return float((p * _constant(p, n, kernel) / max(integral, 1e-200)) ** (1 / (p + 4)))
 
 
-def local_mse(r: Array, a: Array, n: int, kernel: Kernel, *, diagonal: bool, most: float = np.inf) -> Array:
+def local_mse(r: Array, a: Array, n: float, kernel: Kernel, *, diagonal: bool, most: float = np.inf) -> Array:
     """The bandwidths with the least asymptotic error at each point, with shape (k, p)."""
     p = a.shape[1]
     stretch = directions(a, most) if diagonal else np.ones_like(a)
@@ -50,12 +56,12 @@ def local_mse(r: Array, a: Array, n: int, kernel: Kernel, *, diagonal: bool, mos
     return stretch * (p * _constant(p, n, kernel) * r / np.maximum(bias, FLAT**4) ** 2)[:, None] ** (1 / (p + 4))
 
 
-def pointwise_error(r: Array, a: Array, h: Array, n: int, kernel: Kernel) -> Array:
+def pointwise_error(r: Array, a: Array, h: Array, n: float, kernel: Kernel) -> Array:
     """The asymptotic mean squared error at each point."""
     return kernel.moment(2) ** 2 * (
         (a * h**2).sum(axis=1) ** 2 / 4 + _constant(a.shape[1], n, kernel) * r / h.prod(axis=1)
     )
 
 
-def _constant(p: int, n: int, kernel: Kernel) -> float:
+def _constant(p: int, n: float, kernel: Kernel) -> float:
     return kernel.roughness() ** p / (n * kernel.moment(2) ** 2)

@@ -9,26 +9,29 @@ from smoothers.core.compiled import Array, compiled
 from smoothers.core.errors import DataError
 from smoothers.core.kernels import Kernel, get_kernel
 
-LEAST_EIGENVALUE = 0.1
+LEAST_EIGENVALUE = 0.1  # Of C's correlations: at most nine tenths of the axes' biases are trusted to cancel.
+_CANCELLED = 1e-12  # A total curvature below this share of its diagonal is rounding.
+_NO_BIAS = 1e-4  # At a false optimum, the axes' biases cancel to within this share of their sum.
+_SWEEPS, _HALVINGS, _SETTLED = 5000, 60, 1e-12  # Enough to reach rounding, even along a narrow valley.
 _FAR = 1e4  # A known model's optimum is sought within this factor of each axis's own scale.
 
 
-def amise(h: Array, noise: float, curvature: Array, n: int, kernel: Kernel) -> Array:
+def amise(h: Array, noise: float, curvature: Array, n: float, kernel: Kernel) -> Array:
     """μ₂² vᵀCv/4 + R^d B/(n ∏h) with v = h², for bandwidths of shape (…, d). B is ``noise`` and C ``curvature``."""
     v = h * h
     bias = kernel.moment(2) ** 2 * np.einsum("...i,ij,...j->...", v, curvature, v) / 4
     return bias + kernel.roughness() ** len(curvature) * noise / (n * h.prod(axis=-1))
 
 
-def scalar_optimum(noise: float, curvature: Array, n: int, kernel: Kernel) -> float:
+def scalar_optimum(noise: float, curvature: Array, n: float, kernel: Kernel) -> float:
     """The best single bandwidth; infinite if there is no curvature."""
     d, total = len(curvature), float(curvature.sum())
-    if total <= 1e-12 * np.trace(curvature):
+    if total <= _CANCELLED * np.trace(curvature):
         return math.inf
     return float((d * kernel.roughness() ** d * noise / (n * kernel.moment(2) ** 2 * total)) ** (1 / (d + 4)))
 
 
-def diagonal_optimum(noise: float, curvature: Array, n: int, kernel: Kernel, lower: Array, upper: Array) -> Array:
+def diagonal_optimum(noise: float, curvature: Array, n: float, kernel: Kernel, lower: Array, upper: Array) -> Array:
     """The best bandwidth per axis between the bounds. One that ends on a bound equals it exactly."""
     variance = kernel.roughness() ** len(curvature) * noise / (n * kernel.moment(2) ** 2)
     return _descend(np.ascontiguousarray(curvature), variance, lower, upper)
@@ -81,7 +84,8 @@ def optimal_bandwidth(
         shape = size**-0.25
         guess = shape * scalar_optimum(noise / shape.prod(), np.eye(d), n, resolved)
         h = diagonal_optimum(noise, matrix, n, resolved, guess / _FAR, guess * _FAR)
-        if np.linalg.norm(matrix @ h**2 / np.sqrt(size)) > 1e-4 * (np.sqrt(size) @ h**2) and (h < guess * _FAR).all():
+        biased = np.linalg.norm(matrix @ h**2 / np.sqrt(size)) > _NO_BIAS * (np.sqrt(size) @ h**2)
+        if biased and (h < guess * _FAR).all():
             return h
     raise DataError("This model has no optimal bandwidth: its curvature is zero, or cancels, in some direction.")
 
@@ -95,11 +99,29 @@ def curvature_functional(curvatures: ArrayLike, weights: ArrayLike | None = None
     return (values.T * shares) @ values / (len(values) if weights is None else 1)
 
 
+def pilot_bias_ratio(factor: ArrayLike, d: int) -> Array:
+    """r(ρ), Yang and Tschernig's Figure 1: how the bias of Ĉ grows when its pilot is ``factor`` times the best.
+
+    A narrower pilot is ruinous, and a wider one costs little and steadies Ĉ. Hence `multi-pi`'s ``pilot_factor`` of 2.
+
+    Args:
+        factor: ρ, one or more positive numbers.
+        d: The number of predictors.
+
+    >>> pilot_bias_ratio([0.5, 1, 2], d=4).round(2)
+    array([51.4,  1. ,  3.2])
+    """
+    rho, c = np.asarray(factor, dtype=float), (d + 4) / 2
+    if not (rho > 0).all():
+        raise DataError("The pilot's factor must be positive.")
+    return (c * rho**2 + rho ** -(d + 4.0)) / (c + 1)
+
+
 @compiled
 def _descend(curvature: Array, variance: float, lower: Array, upper: Array) -> Array:
     """Minimise vᵀCv/4 + variance/∏h, one axis at a time. It is convex in v, so this finds the only minimum."""
     h = np.sqrt(lower * upper)
-    for _ in range(5000):
+    for _ in range(_SWEEPS):
         moved = 0.0
         for j in range(len(h)):
             cross, rest = 0.0, variance
@@ -108,14 +130,15 @@ def _descend(curvature: Array, variance: float, lower: Array, upper: Array) -> A
                     cross += curvature[j, k] * h[k] ** 2
                     rest /= h[k]
             low, high = lower[j], upper[j]
-            for _ in range(60):
+            for _ in range(_HALVINGS):
                 middle = math.sqrt(low * high)
                 if middle**3 * (curvature[j, j] * middle**2 + cross) > rest:
                     high = middle
                 else:
                     low = middle
-            best = upper[j] if high > upper[j] * (1 - 1e-12) else lower[j] if low < lower[j] * (1 + 1e-12) else high
+            at_upper, at_lower = high > upper[j] * (1 - _SETTLED), low < lower[j] * (1 + _SETTLED)
+            best = upper[j] if at_upper else lower[j] if at_lower else high
             moved, h[j] = max(moved, abs(best / h[j] - 1)), best
-        if moved < 1e-12:
+        if moved < _SETTLED:
             break
     return h

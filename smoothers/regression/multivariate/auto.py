@@ -6,38 +6,41 @@ import numpy as np
 
 from smoothers.core.basis import full_basis
 from smoothers.core.compiled import Array
-from smoothers.core.inputs import distinct_values
 from smoothers.core.results import Bandwidth, Step
+from smoothers.core.scales import distinct_values
 from smoothers.core.text import count
-from smoothers.regression.multivariate.blocks import ROWS_PER_TERM
-from smoothers.regression.multivariate.crossvalidation import cross_validate
+from smoothers.regression.multivariate.adaptive import adapt
+from smoothers.regression.multivariate.blocks import QUARTIC_VALUES, ROWS_PER_TERM
 from smoothers.regression.multivariate.plugin import MultivariatePlugIn
+from smoothers.regression.multivariate.skew import Skew
 from smoothers.regression.multivariate.subsets import HeldOut, bounds
 from smoothers.regression.problem import Problem
 
 _WORTH_HAVING = 0.01  # A rival must cut the leave-one-out error by this share,
-_STANDARD_ERRORS = 1.0  # and by this many standard errors.
-_PAIRS = 8e6  # What each look at a rival may cost, in kernel values.
-WHY_CV = "Cross-validation is used, because {}."
+_STANDARD_ERRORS = 1.0  # and by this many standard errors,
+_ROUNDING = 1e-16  # and by more than this for each row.
+_PAIRS = 8e6  # What each look at a rival may cost, in kernel values,
+_LEAST_NODES = 200  # though it always predicts this many nodes.
+_WHY_ADAPTIVE = "The bandwidths are found by trial, because {}."
 
 
 def automatic(problem: Problem) -> Bandwidth:
-    """`multi-pi`, unless the data is unfit for it or other bandwidths clearly predict better; then `cv`."""
+    """`multi-pi`, unless the data is unfit for it or other bandwidths clearly predict better; then `adaptive`."""
     sample = problem.sample
     if obstacle := _obstacle(problem):
-        return cross_validate(problem).because(WHY_CV.format(obstacle))
+        return adapt(problem).because(_WHY_ADAPTIVE.format(obstacle))
 
     plug_in = MultivariatePlugIn().select(problem)
     h = plug_in.h / sample.sd
-    held = HeldOut(problem, problem.cloud(h, cells=1), pairs=_PAIRS, least=200, narrowest=float(h.min()) / 2)
-    errors = held.errors(h)
+    held = HeldOut(problem, problem.cloud(h, cells=1), pairs=_PAIRS, least=_LEAST_NODES)
+    errors = held.errors_of_fit(h)
     if doubt := _doubt(problem, plug_in, held, errors):
-        validated = cross_validate(problem)
+        tried = adapt(problem)
         # On a large sample it has seen only some of the rows, and may have missed detail.
-        if validated.steps["rows"] == sample.n or held.errors(validated.h / sample.sd).sum() < errors.sum():
-            return replace(validated, diagnostics=plug_in.diagnostics).because(WHY_CV.format(doubt))
+        if tried.steps["rows"] == sample.n or held.errors_of_fit(tried.h / sample.sd).sum() < errors.sum():
+            return tried.because(_WHY_ADAPTIVE.format(doubt))
     why = "The multivariate plug-in is used, since a check by cross-validation found nothing clearly better."
-    return replace(plug_in, explanation=[Step(why), *plug_in.explanation])
+    return replace(plug_in, explanation=[Step(why), *plug_in.explanation], guarded=held.stays_in_range(h))
 
 
 def _obstacle(problem: Problem) -> str:
@@ -46,26 +49,28 @@ def _obstacle(problem: Problem) -> str:
     if problem.degree != 1:
         return "the plug-in rule is made for a local linear fit"
     advised = ROWS_PER_TERM * len(full_basis(sample.d, 4))
-    if sample.n < advised:
+    if sample.size < advised:
         return f"the plug-in rule needs about {advised} rows for {count(sample.d, 'predictor')}"
     for name, values in zip(sample.names, sample.x, strict=True):
-        if distinct_values(values, 5) < 5:
+        if distinct_values(values, QUARTIC_VALUES) < QUARTIC_VALUES:
             return f"'{name}' has too few distinct values for the plug-in rule's quartic pilot"
+    if skewed := Skew.of(sample).axes:
+        return f"the rows are too unevenly spread along '{sample.names[skewed[0]]}' for one bandwidth"
     return ""
 
 
 def _doubt(problem: Problem, plug_in: Bandwidth, held: HeldOut, errors: Array) -> str:
     """What looks wrong with the plug-in's bandwidths, if anything. ``errors`` are theirs on the held-out nodes."""
-    sample, widest = problem.sample, bounds(problem)[1]
-    h, straight = plug_in.h / sample.sd, plug_in.diagnostics["straight"]
-    for axis in straight:
+    sample, widest, nodes = problem.sample, bounds(problem)[1], held.nodes
+    h = plug_in.h / sample.sd
+    for axis in plug_in.findings.straight:
         if h[axis] < widest[axis]:
             return f"'{sample.names[axis]}' shows no clear curvature, and the plug-in rule undersmooths that"
 
     def clearly_better(rival: Array) -> bool:
-        gain = errors - held.errors(np.minimum(rival, widest))
-        stderr = float(np.linalg.norm(gain - held.nodes.weight * (gain.sum() / held.rows)))
-        return bool(gain.sum() > max(_WORTH_HAVING * errors.sum(), _STANDARD_ERRORS * stderr, 1e-16 * held.rows))
+        gain = errors - held.errors_of_fit(np.minimum(rival, widest))
+        stderr = float(np.linalg.norm(gain - nodes.weight * (gain.sum() / held.rows)))
+        return bool(gain.sum() > max(_WORTH_HAVING * errors.sum(), _STANDARD_ERRORS * stderr, _ROUNDING * held.rows))
 
     if clearly_better(h / 2):
         return "the surface has finer detail than the plug-in rule's pilot can see"

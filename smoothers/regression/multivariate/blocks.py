@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
 
 from smoothers.core.basis import Basis, Exponents, full_basis, partial_basis
 from smoothers.core.compiled import Array, Indices, compiled, inlined
@@ -13,18 +12,27 @@ from smoothers.core.lazy import cached_property
 
 Counts = tuple[int, ...]
 NOISE_FLOOR = 1e-18  # A smaller variance, in standard units, is rounding.
-ROWS_PER_TERM = 4
-MOST_BLOCKS = 64
+ROWS_PER_TERM = 4  # The paper's advice for a steady quartic.
+QUARTIC_VALUES = 5  # The distinct values along an axis that identify one.
+MOST_BLOCKS = 64  # More would cost time, and resolve detail that the local pilots then measure anyway.
+_STARVED = 2  # Rows per term. Ties can leave a block with fewer, and then that blocking is not considered.
+_TIE = 1e-6  # Values of Cp this close differ by rounding.
+_SIGNIFICANT = 0.05  # The level of the test for curvature.
 _MOST_BLOCKINGS = 60  # Beyond this many, the search is pruned.
 _SINGULAR = 1e-12  # A term is dropped when the lower ones leave less than this share of it.
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """What is cut into blocks: ``x`` (d, n) and ``y`` (n,), in standard units."""
+    """What is cut into blocks: ``x`` (d, n) and ``y`` (n,) in standard units, and how many rows each is worth."""
 
     x: Array
     y: Array
+    weight: Array
+
+    @cached_property
+    def size(self) -> float:
+        return float(self.weight.sum())
 
     @cached_property
     def order(self) -> Indices:
@@ -32,8 +40,9 @@ class Rows:
 
     def fit(self, basis: Basis, counts: Counts) -> "BlockedFit":
         """Cut on the first axis, each piece on the second, and so on, and fit ``basis`` in every block."""
-        block = _cut(self.x, self.order, np.array(counts))
-        return BlockedFit(self, basis, counts, block, *_fit(self.x, self.y, block, math.prod(counts), basis.recipe))
+        block = _cut(self.x, self.weight, self.order, np.array(counts))
+        fitted = _fit(self.x, self.y, self.weight, block, math.prod(counts), basis.recipe)
+        return BlockedFit(self, basis, counts, block, *fitted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +51,7 @@ class BlockedFit:
 
     Attributes:
         block: Each row's block.
-        sizes: Each block's row count. Tied rows stay together, so these can be unequal, or zero.
+        sizes: Each block's weight in rows. Tied rows stay together, so these can be unequal, or zero.
         lower: Each block's least values, with shape (N, d); ``upper`` holds the greatest.
         parameters: The number of terms that the rows identify: kN, unless values are tied.
     """
@@ -51,7 +60,7 @@ class BlockedFit:
     basis: Basis
     counts: Counts
     block: Indices
-    sizes: Indices
+    sizes: Array
     lower: Array
     upper: Array
     coefficients: Array
@@ -59,9 +68,13 @@ class BlockedFit:
     parameters: int
 
     @property
+    def freedom(self) -> float:
+        """n − kN."""
+        return max(self.rows.size - self.parameters, 1.0)
+
+    @property
     def variance(self) -> float:
-        """RSS/(n − kN)."""
-        return max(self.rss / (len(self.block) - self.parameters), NOISE_FLOOR)
+        return max(self.rss / self.freedom, NOISE_FLOOR)
 
     def derivative(self, exponents: Exponents) -> Array:
         """A derivative of the fit at each row."""
@@ -101,16 +114,16 @@ class BlockedFit:
 
 def mallows_cp(rows: Rows, basis: Basis) -> dict[Counts, float]:
     """Cp of each blocking tried, fewest blocks first."""
-    (d, n), k = rows.x.shape, len(basis)
-    most = min(max(n // (ROWS_PER_TERM * k), 1), MOST_BLOCKS)
+    d, n, k = len(rows.x), rows.size, len(basis)
+    most = min(max(int(n // (ROWS_PER_TERM * k)), 1), MOST_BLOCKS)
     tried: dict[Counts, tuple[float, int]] = {}
 
     def penalised(counts: Counts) -> float:
         fit = rows.fit(basis, counts)
-        if math.prod(counts) > 1 and fit.sizes.min() < 2 * k:  # Ties have starved a block.
+        if math.prod(counts) > 1 and fit.sizes.min() < _STARVED * k:
             return math.inf
         tried[counts] = max(fit.rss, n * NOISE_FLOOR), fit.parameters
-        return tried[counts][0] * (n + fit.parameters) / (n - fit.parameters)
+        return tried[counts][0] * (n + fit.parameters) / fit.freedom
 
     blockings = list(_blockings(d, most))
     if len(blockings) <= _MOST_BLOCKINGS:
@@ -120,28 +133,30 @@ def mallows_cp(rows: Rows, basis: Basis) -> dict[Counts, float]:
     else:
         _refine(penalised, d, most)
         spent = min(tried.values())[1]
-    variance = min(tried.values())[0] / (n - spent)
+    variance = min(tried.values())[0] / max(n - spent, 1.0)
     return {counts: tried[counts][0] / variance - (n - 2 * tried[counts][1]) for counts in sorted(tried, key=math.prod)}
 
 
 def lowest(cp: dict[Counts, float]) -> Counts:
     """The blocking with the lowest Cp; of those equal to rounding, the first."""
     least = min(cp.values())
-    return next(counts for counts, value in cp.items() if value <= least + 1e-6)
+    return next(counts for counts, value in cp.items() if value <= least + _TIE)
 
 
 def straight_axes(rows: Rows, counts: Counts) -> list[int]:
-    """The axes along which an F test at the 5 % level finds no curvature in quartics over these blocks."""
+    """The axes along which an F test finds no curvature in quartics over these blocks."""
+    from scipy.special import fdtrc
+
     d = len(counts)
     full, straight = rows.fit(full_basis(d, 4), counts), []
-    freedom = len(rows.y) - full.parameters
     for axis in range(d):
         linear = partial_basis(*(term for term in full.basis.terms if term[axis] <= 1))
         # Cuts across the axis would let straight pieces follow a curve.
         uncut = (*counts[:axis], 1, *counts[axis + 1 :])
         reduced = rows.fit(linear, uncut)
         extra = full.parameters - reduced.parameters
-        if extra > 0 and fdtrc(extra, freedom, max(reduced.rss - full.rss, 0) / extra / full.variance) > 0.05:
+        gain = max(reduced.rss - full.rss, 0) / full.variance
+        if extra > 0 and fdtrc(extra, full.freedom, gain / extra) > _SIGNIFICANT:
             straight.append(axis)
     return straight
 
@@ -166,25 +181,27 @@ def _refine(criterion: Callable[[Counts], float], d: int, most: int) -> None:
 
 
 @compiled
-def _cut(x: Array, order: Indices, counts: Indices) -> Indices:
+def _cut(x: Array, weight: Array, order: Indices, counts: Indices) -> Indices:
     """Each row's block. Tied rows go together, to where their middle rank falls, so their order cannot matter."""
     d, n = x.shape
     block, pieces = np.zeros(n, np.int64), 1
     for j in range(d):
         if counts[j] == 1:
             continue
-        size, passed, tied = np.zeros(pieces, np.int64), np.zeros(pieces, np.int64), np.zeros(pieces, np.int64)
+        size, passed, tied = np.zeros(pieces), np.zeros(pieces), np.zeros(pieces)
         for i in range(n):
-            size[block[i]] += 1
+            size[block[i]] += weight[i]
         finer, start = np.empty(n, np.int64), 0
         while start < n:
             stop = start
             while stop < n and x[j, order[j, stop]] == x[j, order[j, start]]:
-                tied[block[order[j, stop]]] += 1
+                tied[block[order[j, stop]]] += weight[order[j, stop]]
                 stop += 1
             for i in range(start, stop):
                 p = block[order[j, i]]
-                finer[order[j, i]] = p * counts[j] + (2 * passed[p] + tied[p]) * counts[j] // (2 * size[p])
+                # The nudge keeps a rank that falls exactly on a cut from being rounded to below it.
+                piece = int((passed[p] + tied[p] / 2) * counts[j] / size[p] + 1e-9)
+                finer[order[j, i]] = p * counts[j] + min(piece, counts[j] - 1)
             for i in range(start, stop):
                 p = block[order[j, i]]
                 passed[p] += tied[p]
@@ -196,16 +213,17 @@ def _cut(x: Array, order: Indices, counts: Indices) -> Indices:
 
 @compiled
 def _fit(
-    x: Array, y: Array, block: Indices, blocks: int, recipe: Indices
-) -> tuple[Indices, Array, Array, Array, float, int]:
+    x: Array, y: Array, weight: Array, block: Indices, blocks: int, recipe: Indices
+) -> tuple[Array, Array, Array, Array, float, int]:
     """Least squares in each block by Gram–Schmidt, which stays accurate however skewed the block's rows are."""
     (d, n), k = x.shape, len(recipe)
-    sizes, slot = np.zeros(blocks, np.int64), np.empty(n, np.int64)
+    sizes, worth, slot = np.zeros(blocks, np.int64), np.zeros(blocks), np.empty(n, np.int64)
     lower, upper = np.full((blocks, d), np.inf), np.full((blocks, d), -np.inf)
     for i in range(n):
         b = block[i]
         slot[i] = sizes[b]
         sizes[b] += 1
+        worth[b] += weight[i]
         for j in range(d):
             lower[b, j], upper[b, j] = min(lower[b, j], x[j, i]), max(upper[b, j], x[j, i])
     starts, grouped = np.cumsum(sizes) - sizes, np.empty(n, np.int64)
@@ -218,7 +236,8 @@ def _fit(
         m = np.uint64(sizes[b])
         for s in range(sizes[b]):
             i = grouped[starts[b] + s]
-            columns[0, s], columns[k, s] = 1.0, y[i]
+            root = math.sqrt(weight[i])  # Every other term is a multiple of the first.
+            columns[0, s], columns[k, s] = root, root * y[i]
             for j in range(d):
                 width = upper[b, j] - lower[b, j]
                 u[j, s] = 2 * (x[j, i] - lower[b, j]) / width - 1 if width > 0 else 0.0
@@ -241,7 +260,7 @@ def _fit(
             coefficients[b, a] = shares[a, k]
             for c in range(a + 1, k):
                 coefficients[b, a] -= shares[a, c] * coefficients[b, c]
-    return sizes, lower, upper, coefficients, rss, parameters
+    return worth, lower, upper, coefficients, rss, parameters
 
 
 @inlined

@@ -1,18 +1,15 @@
 """What a plot of a fitted surface needs besides its values."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from smoothers.core.inputs import as_points
-from smoothers.core.spacing import Spacing
+from smoothers.core.compiled import Array
+from smoothers.core.points import as_points
 from smoothers.regression.fit import RegressionFit
 from smoothers.regression.multivariate.findings import Estimates
 from smoothers.regression.multivariate.plugin import MultivariatePlugIn
-
-_SUPPORT_ROWS = 20_000
-_NEIGHBOURS = 3
+from smoothers.regression.multivariate.support import Footprint, bulk_of
 
 
 def estimates(fit: RegressionFit) -> Estimates:
@@ -27,17 +24,16 @@ def estimates(fit: RegressionFit) -> Estimates:
     >>> found.boxes.shape, found.curvature.shape, found.amise([[0.1, 0.1], [0.2, 0.1], [0.3, 0.1]]).shape
     ((2, 2, 2), (2, 2), (3,))
     """
-    own = fit.bandwidth.diagnostics.get("estimates")
-    if own is not None and own.describes(fit._problem):
+    own = fit.bandwidth.findings
+    if isinstance(own, Estimates) and own.describes(fit._problem):
         return own
-    return MultivariatePlugIn().select(fit._problem).diagnostics["estimates"]
+    return MultivariatePlugIn().select(fit._problem).findings
 
 
 def supported(fit: RegressionFit, points: Any) -> np.ndarray:
     """Whether there is enough data to show the fit at each of ``points`` (k, d), as booleans of shape (k,).
 
-    A point must lie within the data's range and have three distinct rows in reach. The reach is 1.5 Gaussian
-    bandwidths, but no more than half a standard deviation, and no less than the usual spacing of the rows.
+    A point must lie within the data's range, and have three rows in reach or one close by. So every row is supported.
 
     >>> import smoothers as sm
     >>> angle = np.linspace(0, 6.28, 200)
@@ -46,12 +42,22 @@ def supported(fit: RegressionFit, points: Any) -> np.ndarray:
     array([ True, False])
     """
     sample = fit._problem.sample
-    where = sample.inward(as_points(points, fit.names))
-    x = sample.x.take(sample.spread(_SUPPORT_ROWS), axis=1)
-    spacing = np.quantile(Spacing(x).distance(x.T[:: math.ceil(x.shape[1] / 500)], _NEIGHBOURS + 2), 0.9)
-    levels = np.array([np.median(np.diff(np.unique(values)).tolist() or 0.0) for values in x])
-    kernel_reach = np.minimum(1.5 * fit.bandwidth.h / sample.sd / fit._problem.kernel.width, 0.5)
-    reach = np.maximum(np.maximum(kernel_reach, spacing), levels)
-    inside = (np.abs(where - sample.lower - sample.span / 2) / sample.span).max(axis=1) <= 0.5 + 1e-6
-    inside[inside] = Spacing(x / reach[:, None]).distance(where[inside] / reach, _NEIGHBOURS, 1.0) <= 1 + 1e-9
-    return inside
+    return Footprint.of(sample).contains(sample.inward(as_points(points, sample.columns)))
+
+
+def bulk(fit: RegressionFit) -> Array:
+    """The lower and the upper limits that a map of the fit should span, with shape (2, d). Dates are in days.
+
+    They are the range of each predictor, unless a few far rows would squeeze the rest into a corner. Then they take in
+    the central 90 % of its rows, and a margin.
+
+    >>> import smoothers as sm
+    >>> x = np.random.default_rng(0).random((200, 2))
+    >>> x[0, 1] = 1000
+    >>> bulk(sm.fit_regression(x, x[:, 0], 0.2)).round()
+    array([[0., 0.],
+           [1., 1.]])
+    """
+    sample = fit._problem.sample
+    ends = np.array([(scale.lower, scale.upper) for scale in sample.scales]).T
+    return np.clip(sample.outward(bulk_of(sample)), *ends)

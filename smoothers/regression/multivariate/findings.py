@@ -14,6 +14,8 @@ from smoothers.regression.multivariate.blocks import Counts
 from smoothers.regression.problem import Problem
 from smoothers.regression.sample import Sample
 
+_LARGEST_LOG = 650.0  # Of a unit. Absurd ones must not overflow, even when multiplied by a large value.
+
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
@@ -24,6 +26,7 @@ class Estimates:
         blocks: The block count per axis.
         boxes: The blocks' lower and upper corners, with shape (N, 2, d). They tile the data's range.
         cp: Mallows's Cp by block counts, fewest blocks first.
+        straight: The predictors, by position, along which the blocks' quartics find no clear curvature.
     """
 
     method: str
@@ -34,6 +37,7 @@ class Estimates:
     _kernel: Kernel
     _noise: float
     _curvature: Array
+    straight: tuple[int, ...] = ()
 
     @property
     def curvature(self) -> Array:
@@ -54,7 +58,7 @@ class Estimates:
         sample, widths = self._sample, np.asarray(h, dtype=float)
         if widths.shape[-1:] != (sample.d,) or not (np.isfinite(widths) & (widths > 0)).all():
             raise DataError(f"The bandwidths must be positive numbers, {sample.d} along the last axis.")
-        error = amise(widths / sample.sd, self._noise, self._curvature, sample.n, self._kernel)
+        error = amise(widths / sample.sd, self._noise, self._curvature, sample.size, self._kernel)
         return error * sample.in_units(1.0, y=2)
 
 
@@ -79,4 +83,4 @@ def tex_array(values: Array) -> str:
 
 
 def _scaled(value: Array | float, log_unit: Array) -> Array:
-    return value * np.exp(np.minimum(log_unit, 650.0))  # Absurd units must not overflow.
+    return value * np.exp(np.minimum(log_unit, _LARGEST_LOG))

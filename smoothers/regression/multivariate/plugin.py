@@ -3,11 +3,16 @@
 Yang and Tschernig (1999), "Multivariate bandwidth selection for local linear regression", JRSS B 61.
 """
 
+import math
 from dataclasses import dataclass
 
+from smoothers.core.basis import full_basis
+from smoothers.core.errors import DataError
 from smoothers.core.results import Bandwidth
 from smoothers.core.selectors import Selector, option, register
-from smoothers.regression.multivariate.recipe import Recipe
+from smoothers.core.text import count
+from smoothers.regression.multivariate.recipe import Recipe, WeightFunction
+from smoothers.regression.multivariate.steps import result
 from smoothers.regression.problem import Problem
 
 
@@ -23,10 +28,31 @@ class _Blocked(Selector):
         None, "Blocks per axis", "Fix the pilot's block count along each predictor, or leave them to Cp.", kind=tuple,
         symbol="N", limits=(1, 100), shown=(1, 8),
     )  # fmt: skip
+    weight_function: WeightFunction | None = None  # Not an `option`: no control or link could hold a function.
 
-    @property
-    def _counts(self) -> tuple[int, ...] | None:
-        return (self.blocks,) if isinstance(self.blocks, int) else self.blocks
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.weight_function is None or callable(self.weight_function)):
+            raise DataError(
+                "weight_function must be a function of the predictors. To weight the rows, pass weights to the fit."
+            )
+
+    def _recipe(self, problem: Problem) -> Recipe:
+        """Once it is known that the rows can bear the blocks."""
+        d, n = problem.sample.d, int(problem.sample.size)
+        given = (self.blocks,) if isinstance(self.blocks, int) else self.blocks
+        if given is not None and len(given) not in (1, d):
+            raise DataError(f"blocks has {len(given)} numbers for {count(d, 'predictor')}. Give one, or one each.")
+        counts = given and given * (d // len(given))
+        terms, total = len(full_basis(d, 4)), math.prod(counts or ())
+        if n < (terms + 1) * total:
+            remedy = "Use fewer blocks" if n > terms else "Use 'cv', or fewer predictors"
+            rows = count(n, "row" if problem.sample.rows.single is None else "effective row")
+            raise DataError(
+                f"'{self.name}' needs at least {terms + 1} rows per block with {count(d, 'predictor')}, and "
+                f"{rows} are too few for {count(total, 'block')}. {remedy}."
+            )
+        return Recipe(problem, scalar=self.scalar, blocks=counts, weight_function=self.weight_function)
 
 
 @register
@@ -37,6 +63,8 @@ class MultivariateRuleOfThumb(_Blocked):
     Args:
         scalar: Use one bandwidth, in units of each predictor's sd. Default False, for one per predictor.
         blocks: The block count along each predictor; one number stands for every axis. Default None, for Cp's.
+        weight_function: The paper's w, which says where the fit matters. It maps points (k, d), in the data's units
+            and with dates in days, to k numbers of zero or more. Default None, for the central 90 % of the rows.
 
     >>> import numpy as np, smoothers as sm
     >>> x = np.random.default_rng(0).random((300, 2))
@@ -49,9 +77,7 @@ class MultivariateRuleOfThumb(_Blocked):
     label = "Multivariate rule of thumb"
 
     def select(self, problem: Problem) -> Bandwidth:
-        recipe = Recipe(problem, self.name, scalar=self.scalar)
-        pilot = recipe.blocked_pilot(self._counts)
-        return recipe.result(pilot, *recipe.rule_of_thumb(pilot))
+        return result(self.name, self._recipe(problem), None, problem.degree)
 
 
 @register
@@ -82,8 +108,5 @@ class MultivariatePlugIn(_Blocked):
     )  # fmt: skip
 
     def select(self, problem: Problem) -> Bandwidth:
-        recipe = Recipe(problem, self.name, scalar=self.scalar)
-        pilot = recipe.blocked_pilot(self._counts)
-        noise = recipe.noise(recipe.diagonal(*recipe.rule_of_thumb(pilot)))
-        g = recipe.pilot_bandwidths(recipe.pilot_bias(pilot), noise, self.pilot_factor)
-        return recipe.result(pilot, noise, recipe.curvature(g))
+        recipe = self._recipe(problem)
+        return result(self.name, recipe, recipe.plug_in(self.pilot_factor), problem.degree)

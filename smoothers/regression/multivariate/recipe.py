@@ -1,261 +1,237 @@
-"""The steps that Yang and Tschernig's two selectors share. Each records what it did."""
+"""The arithmetic of Yang and Tschernig's two selectors, in standard units. `steps` puts it into words."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations_with_replacement
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from smoothers.core.basis import Basis, Exponents, along, full_basis, partial_basis
 from smoothers.core.compiled import Array
 from smoothers.core.engine import QUICK_REACH, local_fit
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import distinct_values
 from smoothers.core.kernels import GAUSSIAN, Kernel
 from smoothers.core.lazy import cached_property
-from smoothers.core.results import Bandwidth, Step
-from smoothers.core.text import count, tex
+from smoothers.core.text import count
 from smoothers.regression.multivariate import blocks as blocking
 from smoothers.regression.multivariate.amise import diagonal_optimum, repaired, scalar_optimum
 from smoothers.regression.multivariate.blocks import NOISE_FLOOR, ROWS_PER_TERM, BlockedFit, Counts, Rows
-from smoothers.regression.multivariate.findings import Estimates, curvature_in_units, noise_in_units, tex_array
-from smoothers.regression.multivariate.subsets import HeldOut, bounds, edge_notes, evenly, pilot_cloud, space_filling
+from smoothers.regression.multivariate.subsets import HeldOut, bounds, evenly, pilot_cloud, space_filling
 from smoothers.regression.problem import Problem
 
+WeightFunction = Callable[[Array], ArrayLike]
 CP_ROWS = 4000  # Cp compares blockings on no more rows than this,
 BLOCK_ROWS = 20_000  # and the chosen one is fitted to no more than this.
 INSIDE = 0.9  # The share of the rows in the box w, were the predictors independent.
 _PAIRS = 4e7  # What B̂ may cost, in kernel values. Each local cubic fit gets a share of it.
-_LEAST_POINTS = 200
+_LEAST_POINTS = 200  # A mean over fewer would be too rough, whatever it saves.
 _FLAT = 1e-14  # A smaller functional, in standard units, is rounding.
 
 
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """What the asymptotic error weighs: B, the integrated noise, against C, the matrix of curvatures."""
+
+    noise: float
+    curvature: Array
+
+
+@dataclass(frozen=True, eq=False)
+class PlugIn:
+    """What `multi-pi` measures after the rule of thumb.
+
+    Attributes:
+        h_rot: The rule of thumb's bandwidths, at which the noise was measured.
+        g: The pilot bandwidth for each entry of C, which is ``factor`` times the one with the least bias.
+        shrunk: Whether C's cross terms were shrunk to keep it positive definite.
+        partial_blocks: With four predictors, the block counts of each axis's partial quartic.
+    """
+
+    balance: Balance
+    h_rot: Array
+    factor: float
+    g: Array
+    shrunk: bool
+    partial_blocks: tuple[Counts, ...]
+
+
 class Recipe:
-    """One run of a rule, in standard units. "Noise" is B, and "curvature" is the matrix C."""
+    """One run of a rule. ``blocks`` holds a count for each axis, or None to leave them to Cp."""
 
-    def __init__(self, problem: Problem, name: str, *, scalar: bool) -> None:
+    def __init__(
+        self, problem: Problem, *, scalar: bool, blocks: Counts | None, weight_function: WeightFunction | None
+    ) -> None:
         self.problem, self.sample, self.kernel = replace(problem, degree=1), problem.sample, problem.kernel
-        self.name, self.scalar, self.n, self.d = name, scalar, self.sample.n, self.sample.d
+        self.scalar, self.fixed, self.weight_function = scalar, blocks, weight_function
+        self.n, self.d = self.sample.size, self.sample.d
         self.narrowest, self.widest = bounds(problem)
-        self.steps: dict[str, Any] = {}
-        self.explanation: list[Step] = []
-        self.notes: list[str] = []
-        self._fixed: Counts | None = None
-        self._cp: dict[Counts, float] = {}
-        if problem.degree != 1:
-            self.notes.append(
-                f"'{name}' is made for a local linear fit, so degree {problem.degree} gets the bandwidth of degree 1. "
-                "'cv' suits any degree."
-            )
 
-    def blocked_pilot(self, blocks: Counts | None) -> BlockedFit:
+    @cached_property
+    def cp(self) -> dict[Counts, float]:
+        return blocking.mallows_cp(self._cp_rows, full_basis(self.d, 4))
+
+    @cached_property
+    def pilot(self) -> BlockedFit:
         """Full quartics over the blocking with the lowest Cp, or the one given."""
-        basis = full_basis(self.d, 4)
-        self._fixed = self._checked(blocks, len(basis))
-        self._cp = blocking.mallows_cp(self._cp_rows, basis)
-        pilot = self._rows.fit(basis, self._fixed or blocking.lowest(self._cp))
-        self.steps["blocks"] = pilot.counts
-        if not pilot.sizes.all():
-            self.notes.append(
-                f"Tied rows stay together, which leaves {count(int(np.count_nonzero(pilot.sizes)), 'block')}."
-            )
-        if pilot.variance <= NOISE_FLOOR:
-            self.notes.append(f"'{self.sample.response.name}' has no noise: a polynomial fits it exactly.")
-        used = len(self._rows.y)
-        rows = "the rows" if used == self.n else f"{used:,} well-spread rows"
-        cp = rf",\quad C_p={tex(self._cp[pilot.counts])}" if pilot.counts in self._cp else ""
-        self.explanation.append(
-            Step(
-                f"Cut {rows} into {count(math.prod(pilot.counts), 'block')} ({'fixed' if blocks else 'the lowest Cp'}) "
-                f"and fit a quartic of {len(basis)} terms in each.",
-                "N=" + r"\times ".join(map(str, pilot.counts)) + cp,
-            )
-        )
-        return pilot
+        return self._rows.fit(full_basis(self.d, 4), self.fixed or blocking.lowest(self.cp))
 
-    def rule_of_thumb(self, pilot: BlockedFit) -> tuple[float, Array]:
-        """B and C of the blocked quartic."""
-        noise = float(self.sample.span.prod()) * pilot.variance
+    @cached_property
+    def straight(self) -> list[int]:
+        """The axes along which the quartics find no clear curvature."""
+        return blocking.straight_axes(self._cp_rows, blocking.lowest(self.cp))
+
+    @cached_property
+    def rule_of_thumb(self) -> Balance:
+        """B and C of the blocked quartic: the paper's (5.1) and (5.2)."""
+        pilot, variance = self.pilot, self.pilot.variance
+        if self.weight_function is not None:
+            squares = (self._rows.y - pilot.derivative((0,) * self.d)) ** 2
+            variance = max(self._shares @ squares * self._rows.size / pilot.freedom, NOISE_FLOOR)
         second = np.array([pilot.derivative(along(self.d, axis, 2)) for axis in range(self.d)])
-        curvature = _without_rounding((second * self._inside) @ second.T / len(self._inside))
-        self.steps["noise_pilot"] = noise_in_units(self.sample, noise)
-        self.steps["curvature_pilot"] = curvature_in_units(self.sample, curvature)
-        self.explanation.append(
-            Step(
-                "Read the noise and the curvature off those quartics. The weight w leaves out the outermost rows.",
-                rf"B_Q=\mathrm{{volume}}\cdot\frac{{\mathrm{{RSS}}}}{{n-kN}}={tex(self.steps['noise_pilot'])},\quad "
-                rf"C_Q=\overline{{w\,m_{{\lambda\lambda}}m_{{\mu\mu}}}}={tex_array(self.steps['curvature_pilot'])}",
-            )
-        )
-        return noise, curvature
+        return Balance(float(self.sample.span.prod()) * variance, _without_rounding((second * self._shares) @ second.T))
 
-    def noise(self, h: Array) -> float:
-        """B̂, from leave-one-out residuals at bandwidths ``h`` and a kernel estimate of the design's density."""
-        cloud = self.problem.cloud(h, cells=1)
-        held = HeldOut(self.problem, cloud, pairs=_PAIRS, narrowest=float(h.min()))
-        width = (4 / ((self.d + 2) * self.n)) ** (1 / (self.d + 4))
+    def plug_in(self, factor: float) -> PlugIn:
+        """B̂ and Ĉ, from local fits whose bandwidths come from the blocked quartic."""
+        h_rot = self._diagonal(self.rule_of_thumb)
+        noise = self._noise(h_rot)
+        quartics = [self._quartic_for(axis) for axis in range(self.d)]
+        g = self._pilot_bandwidths(self._pilot_bias(quartics), noise, factor)
+        raw = self._curvature(g)
+        curvature = raw if self.scalar else repaired(raw)
+        partial = tuple(quartic.counts for quartic in quartics if quartic is not self.pilot)
+        return PlugIn(Balance(noise, curvature), h_rot, factor, g, not np.allclose(raw, curvature, atol=0), partial)
+
+    def bandwidths(self, balance: Balance) -> Array:
+        """Those with the least asymptotic error."""
+        if not self.scalar:
+            return self._diagonal(balance)
+        best = scalar_optimum(balance.noise, balance.curvature, self.n, self.kernel)
+        return np.full(self.d, min(max(best, self.narrowest[0]), self.widest.max()))
+
+    def _diagonal(self, balance: Balance) -> Array:
+        return diagonal_optimum(balance.noise, balance.curvature, self.n, self.kernel, self.narrowest, self.widest)
+
+    def _noise(self, h: Array) -> float:
+        """B̂, from leave-one-out residuals at bandwidths ``h`` and a kernel estimate of the design's density (5.3)."""
+        held = HeldOut(self.problem, self.problem.cloud(h, cells=1), pairs=_PAIRS, narrowest=float(h.min()))
+        width, points = (4 / ((self.d + 2) * self.n)) ** (1 / (self.d + 4)), held.nodes.points
         design = self.sample.cloud(width, cells=1.5)
-        mass = local_fit(design, held.nodes.points, width, GAUSSIAN, full_basis(self.d, 0), reach=QUICK_REACH).mass
-        noise = max(float(np.sum(held.errors(h) / mass)) * self.n / held.rows, NOISE_FLOOR)
-        self.steps["h_rot"], self.steps["noise"] = h * self.sample.sd, noise_in_units(self.sample, noise)
-        self.explanation.append(
-            Step(
-                "Measure the noise again, predicting each row from the others at the rule-of-thumb bandwidth.",
-                rf"h_Q={tex_array(self.steps['h_rot'])},\quad "
-                rf"\hat B=\frac1n\sum_i\frac{{e_i^2}}{{\hat p(X_i)}}={tex(self.steps['noise'])}",
-            )
-        )
-        return noise
+        mass = local_fit(design, points, width, GAUSSIAN, full_basis(self.d, 0), reach=QUICK_REACH).mass
+        terms = held.errors(h) / mass
+        if self.weight_function is None:
+            return max(float(terms.sum()) * self.n / held.rows, NOISE_FLOOR)
+        # The nodes may be a subset with more or less of w than its share, so w's mean comes from the rows.
+        w = self._own_weights(points)
+        return max(float(w @ terms / (w @ held.nodes.weight) * self.n * self._shares.sum()), NOISE_FLOOR)
 
-    def pilot_bias(self, pilot: BlockedFit) -> Array:
+    def _quartic_for(self, axis: int) -> BlockedFit:
+        """The fit that gives an axis's fourth derivatives."""
+        if self.d < 4:
+            return self.pilot
+        basis = partial_basis(*_fourth_orders(self.d, axis))  # A full quartic has too many terms to leave blocks room.
+        return self._rows.fit(basis, self.fixed or blocking.lowest(blocking.mallows_cp(self._cp_rows, basis)))
+
+    def _pilot_bias(self, quartics: list[BlockedFit]) -> Array:
         """B_λμ = mean(w m_μμ b_λ), where g² b_λ is the bias of the local cubic's m_λλ."""
         d, bias = self.d, np.empty((self.d, self.d))
         own, other = self.kernel.moment(4, 2, 3) / 24, self.kernel.moment(2) / 2
-        for axis in range(d):
-            tops = [_product(d, axis, 2, alpha, 2) for alpha in range(d)]
-            if d >= 4:  # A full quartic has too many terms to leave room for blocks.
-                basis = partial_basis(*tops)
-                pilot = self._rows.fit(basis, self._fixed or blocking.lowest(blocking.mallows_cp(self._cp_rows, basis)))
-                self.steps["partial_blocks"] = (*self.steps.get("partial_blocks", ()), pilot.counts)
-            b = sum((own if alpha == axis else other) * pilot.derivative(top) for alpha, top in enumerate(tops))
-            bias[axis] = [np.mean(self._inside * b * pilot.derivative(along(d, mu, 2))) for mu in range(d)]
+        for axis, quartic in enumerate(quartics):
+            orders = enumerate(_fourth_orders(d, axis))
+            b = sum((own if alpha == axis else other) * quartic.derivative(order) for alpha, order in orders)
+            bias[axis] = [self._shares @ (b * quartic.derivative(along(d, mu, 2))) for mu in range(d)]
         return bias
 
-    def pilot_bandwidths(self, bias: Array, noise: float, factor: float) -> Array:
+    def _pilot_bandwidths(self, bias: Array, noise: float, factor: float) -> Array:
         """g for each entry of C."""
         d, total, variance = self.d, bias + bias.T, _variance_constants(self.kernel, self.d)
         if self.scalar:
             total, variance = np.full((d, d), total.sum()), np.full((d, d), variance.sum())
         ratio = np.where(total > 0, (d + 4) / 2, 1) * noise * variance / (self.n * np.maximum(abs(total), _FLAT))
         g = np.where(abs(total) > _FLAT, factor * ratio ** (1 / (d + 6)), np.inf)
-        g = self.steps["g"] = np.clip(g, self.narrowest[0], self.widest.max())
-        self.explanation.append(
-            Step(
-                f"Find the pilot bandwidth for {'the total' if self.scalar else 'each entry of the'} curvature, in "
-                "standard deviations. S comes from the quartics' fourth derivatives.",
-                rf"g={tex(factor)}\left[\frac{{c\,\hat B\,V}}{{n\,|S|}}\right]^{{1/{d + 6}}}="
-                + (tex(g[0, 0]) if self.scalar else tex_array(g)),
-            )
-        )
-        return g
+        return np.clip(g, self.narrowest[0], self.widest.max())
 
-    def curvature(self, g: Array) -> Array:
+    def _curvature(self, g: Array) -> Array:
         """Ĉ, from partial local cubic fits. Both factors of an entry use that entry's pilot bandwidth."""
-        d, inside = self.d, self._rows.x[:, self._inside]
+        d, counted = self.d, np.flatnonzero(self._shares)
         cloud = pilot_cloud(self.problem, float(g.min()))
         affordable = max(int(_PAIRS / d**2 / len(cloud)), _LEAST_POINTS)
-        if inside.shape[1] > affordable:
-            inside = inside[:, space_filling(inside)[evenly(inside.shape[1], affordable)]]
-        points, bases = inside.T, [partial_cubic(d, axis) for axis in range(d)]
+        if len(counted) > affordable:
+            counted = counted[space_filling(self._rows.x[:, counted])[evenly(len(counted), affordable)]]
+        points, bases = self._rows.x.T[counted], [partial_cubic(d, axis) for axis in range(d)]
+        shares = self._shares[counted] * (self._shares.sum() / self._shares[counted].sum())
         floor = self.problem.floor(points, basis=bases[0], h=float(g.min()))
 
         @cache
         def second(axis: int, width: float) -> Array:
-            widths = np.maximum(width, floor)
-            fit = local_fit(cloud, points, widths, self.kernel, bases[axis])
+            fit = local_fit(cloud, points, np.maximum(width, floor), self.kernel, bases[axis])
             return fit.derivative(along(d, axis, 2))
 
         raw = np.empty((d, d))
         for a, b in combinations_with_replacement(range(d), 2):
-            raw[a, b] = raw[b, a] = self._inside.mean() * np.mean(second(a, g[a, b]) * second(b, g[a, b]))
-        raw = _without_rounding(raw)
-        curvature = raw if self.scalar else repaired(raw)
-        self.steps["curvature"] = curvature_in_units(self.sample, curvature)
-        shrunk = "" if np.allclose(raw, curvature, atol=0) else " Cross terms are shrunk to keep it positive definite."
-        self.explanation.append(
-            Step(
-                f"Measure the curvature with local cubics of {len(bases[0])} terms at g.{shrunk}",
-                r"\hat C=\overline{w\,\hat m_{\lambda\lambda}\hat m_{\mu\mu}}=" + tex_array(self.steps["curvature"]),
-            )
-        )
-        return curvature
-
-    def diagonal(self, noise: float, curvature: Array) -> Array:
-        """The bandwidth per axis with the least asymptotic error."""
-        return diagonal_optimum(noise, curvature, self.n, self.kernel, self.narrowest, self.widest)
-
-    def result(self, pilot: BlockedFit, noise: float, curvature: Array) -> Bandwidth:
-        """The last step: the bandwidth, in the data's units."""
-        sample, d = self.sample, self.d
-        if self.scalar:
-            best = scalar_optimum(noise, curvature, self.n, self.kernel)
-            h = np.full(d, min(max(best, self.narrowest[0]), self.widest.max()))
-            self.steps["h_scalar"] = float(h[0])
-            words = "Balance the noise against the total curvature, with one bandwidth in standard deviations."
-            formula = rf"\left[\frac{{{d}\,R^{d}B}}{{n\,\mu_2^2\sum C}}\right]^{{1/{d + 4}}}={tex(h[0])},\quad h"
-        else:
-            h = self.diagonal(noise, curvature)
-            words = "Balance the noise against the curvature, with a bandwidth for each predictor."
-            formula = (
-                r"h=\arg\min\ \frac{\mu_2^2}{4}\sum C_{\lambda\mu}h_\lambda^2h_\mu^2"
-                rf"+\frac{{R^{d}B}}{{{self.n}\prod h_\lambda}}"
-            )
-        self.explanation.append(Step(words, f"{formula}={tex_array(h * sample.sd)}"))
-        straight = blocking.straight_axes(self._cp_rows, blocking.lowest(self._cp))
-        self.notes += edge_notes(self.problem, h)
-        self.notes += [
-            f"The pilot finds no clear curvature along '{sample.names[axis]}'. '{self.name}' undersmooths a flat or "
-            "linear direction, so compare with 'cv'."
-            for axis in straight
-            if h[axis] < self.widest[axis]
-        ]
-        boxes = sample.outward(pilot.boxes())
-        estimates = Estimates(self.name, pilot.counts, boxes, self._cp, sample, self.kernel, noise, curvature)
-        diagnostics = {"estimates": estimates, "straight": straight}
-        chosen = float(h[0] * sample.sd[0]) if d == 1 else h * sample.sd
-        return Bandwidth(chosen, self.name, self.steps, self.explanation, self.notes, diagnostics)
-
-    def _checked(self, blocks: Counts | None, terms: int) -> Counts | None:
-        """The block count for each axis, once it is known that the rows can bear it."""
-        if blocks is not None and len(blocks) not in (1, self.d):
-            raise DataError(
-                f"blocks has {len(blocks)} numbers for {count(self.d, 'predictor')}. Give one, or one each."
-            )
-        counts = blocks and blocks * (self.d // len(blocks))
-        total = math.prod(counts or ())
-        if self.n < (terms + 1) * total:
-            remedy = "Use fewer blocks" if self.n > terms else "Use 'cv', or fewer predictors"
-            raise DataError(
-                f"'{self.name}' needs at least {terms + 1} rows per block with {count(self.d, 'predictor')}, and "
-                f"{count(self.n, 'row')} are too few for {count(total, 'block')}. {remedy}."
-            )
-        if self.n < ROWS_PER_TERM * terms * total:
-            self.notes.append(
-                f"The pilot's quartics have {terms} terms and only {self.n // total} rows each, where "
-                f"{ROWS_PER_TERM * terms} are advised, so this bandwidth is rough."
-            )
-        for name, values in zip(self.sample.names, self.sample.x, strict=True):
-            if (distinct := distinct_values(values, 5)) < 5:
-                self.notes.append(f"'{name}' has only {distinct} distinct values, too few for a full quartic pilot.")
-        return counts
+            raw[a, b] = raw[b, a] = shares @ (second(a, g[a, b]) * second(b, g[a, b]))
+        return _without_rounding(raw)
 
     @cached_property
     def _rows(self) -> Rows:
-        return self._some_rows(
-            max(BLOCK_ROWS, ROWS_PER_TERM * len(full_basis(self.d, 4)) * math.prod(self._fixed or ()))
-        )
+        needed = ROWS_PER_TERM * len(full_basis(self.d, 4)) * math.prod(self.fixed or ())
+        return self._some_rows(max(BLOCK_ROWS, needed))
 
     @cached_property
     def _cp_rows(self) -> Rows:
-        return self._rows if self.n <= CP_ROWS else self._some_rows(CP_ROWS)
+        return self._rows if self.sample.n <= CP_ROWS else self._some_rows(CP_ROWS)
 
     def _some_rows(self, most: int) -> Rows:
-        rows = self.sample.spread(most)
-        return Rows(self.sample.x.take(rows, axis=1), self.sample.y[rows])
+        sample, rows = self.sample, self.sample.spread(most)
+        weight = np.ones(len(rows)) if sample.rows.weight is None else sample.rows.weight[rows]
+        if sample.rows.single is not None:  # A subset has an effective size of its own.
+            weight = weight * (weight.sum() / (weight @ sample.rows.single[rows]))
+        return Rows(sample.x.take(rows, axis=1), sample.y[rows], weight)
 
     @cached_property
-    def _inside(self) -> np.ndarray:
-        """w: whether each row lies between the marginal quantiles q and 1 − q on every axis."""
-        x, order = self._rows.x, self._rows.order
-        outer = math.ceil((x.shape[1] - 1) * (1 - INSIDE ** (1 / self.d)) / 2 - 1e-9)
-        ends = np.take_along_axis(x, order[:, [outer, -1 - outer]], axis=1)
-        return np.logical_and.reduce((x >= ends[:, :1]) & (x <= ends[:, 1:]))
+    def _shares(self) -> Array:
+        """What turns a sum over `_rows` into the mean of w times it."""
+        rows = self._rows
+        if self.weight_function is None:
+            return _in_central_box(rows) * rows.weight / rows.size
+        w = self._own_weights(rows.x.T)
+        return w / w.max() * rows.weight / rows.size
+
+    def _own_weights(self, points: Array) -> Array:
+        assert self.weight_function is not None
+        w = np.asarray(self.weight_function(self.sample.outward(points)))
+        if w.shape != (len(points),) or w.dtype.kind not in "fiub" or not (np.isfinite(w) & (w >= 0)).all():
+            raise DataError(
+                f"weight_function must take points of shape (k, {self.d}), and return k finite numbers of zero or more."
+            )
+        if (counted := np.count_nonzero(w)) < ROWS_PER_TERM:
+            raise DataError(
+                f"weight_function is above zero at only {count(counted, 'row')} of the {len(w):,} tried. Widen its "
+                "region, and check that it expects the data's own units."
+            )
+        return w.astype(float)
+
+
+def _in_central_box(rows: Rows) -> np.ndarray:
+    """The default w: whether each row lies between the marginal quantiles q and 1 − q on every axis."""
+    d, inside = len(rows.x), np.ones(len(rows.y), bool)
+    outer = math.ceil((rows.size - 1) * (1 - INSIDE ** (1 / d)) / 2 - 1e-9)  # Rows left out at each end.
+    for values, order in zip(rows.x, rows.order, strict=True):
+        low, high = (
+            values[way[rows.weight[way].cumsum().searchsorted(outer, "right")]] for way in (order, order[::-1])
+        )
+        inside &= (values >= low) & (values <= high)
+    return inside
 
 
 def _product(d: int, first: int, first_power: int, second: int, second_power: int) -> Exponents:
     return tuple(first_power * (j == first) + second_power * (j == second) for j in range(d))
+
+
+def _fourth_orders(d: int, axis: int) -> list[Exponents]:
+    return [_product(d, axis, 2, alpha, 2) for alpha in range(d)]
 
 
 def partial_cubic(d: int, axis: int) -> Basis:

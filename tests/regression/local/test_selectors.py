@@ -1,15 +1,20 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import find_peaks
 
 import smoothers as sm
 from smoothers.regression.local import diagnostics
 from tests import naive
+from tests.data import example
 
 SELECTORS = [
     sm.VarianceStabilizing(),
     sm.VarianceStabilizing(guarded=False, pilot="quadratic"),
     sm.VarianceStabilizing(pilot="local cubic", constant_eta=True),
+    sm.VarianceStabilizing(diagonal=True),
     sm.LocalMSE(),
     sm.LocalMSE(diagonal=True),
 ]
@@ -87,3 +92,25 @@ def test_the_ingredients_near_the_truth():
     assert_allclose(found.noise, model.noise(points), rtol=0.1)
     assert_allclose(found.curvatures, -2, rtol=0.2)
     assert_allclose(found.eta.sum(axis=1), 1)
+
+
+@pytest.mark.parametrize("selector", SELECTORS)
+def test_a_fit_pickles(selector):
+    x, y = wavy(np.random.default_rng(0), 200)
+    fit = sm.fit_regression(x, y, selector)
+    assert (pickle.loads(pickle.dumps(fit)).predict(x + 0.01) == fit.predict(x + 0.01)).all()
+
+
+def test_the_guarded_bandwidth_is_smooth_on_the_motorcycle_data():
+    time, acceleration = example("motorcycle").to_numpy().T
+    fit, grid = sm.fit_regression(time, acceleration, "vs"), np.linspace(time.min(), time.max(), 1000)
+    guarded, published = (
+        each.bandwidth.at(grid)[:, 0] for each in (fit, fit.refit(sm.VarianceStabilizing(guarded=False)))
+    )
+    assert len(find_peaks(guarded)[0]) == 1 and len(find_peaks(published)[0]) > 10
+    assert 30 < grid[find_peaks(guarded)[0][0]] < 45, "It is widest where the crash's aftermath is noisy."
+
+
+def test_other_bandwidths_have_no_makings():
+    with pytest.raises(sm.DataError, match="not 'cv'"):
+        diagnostics.makings(sm.fit_regression(*wavy(np.random.default_rng(0), 50), "cv"), [[0.2, 0.2]])

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import smoothers as sm
-from smoothers.regression.multivariate import automatic
 from tests.regression.multivariate.samples import waves
 
 SELECTORS = [
@@ -15,8 +14,7 @@ SELECTORS = [
 
 
 def chosen(x, y, selector):
-    fit = sm.fit_regression(x, y, 1.0)
-    return (automatic(fit._problem) if selector == "auto" else fit.refit(selector).bandwidth).h
+    return sm.fit_regression(x, y, selector).bandwidth.h
 
 
 def check(n, d, levels, selector):

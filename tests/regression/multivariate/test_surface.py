@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smoothers as sm
-from smoothers.regression.multivariate import estimates, supported
+from smoothers.regression.multivariate import bulk, estimates, supported
 from tests.regression.multivariate import naive
 from tests.regression.multivariate.samples import waves
 
@@ -73,3 +73,21 @@ def test_partial_derivatives_and_their_standard_errors(derivative):
     assert fit.predict(points, derivative) == pytest.approx(rows @ y, rel=1e-6)
     stderr = fit.stderr(points, derivative, noise=lambda at: 1 + at[:, 0])
     assert stderr == pytest.approx(np.sqrt(rows**2 @ (1 + x[:, 0])), rel=1e-6)
+
+
+@pytest.mark.parametrize(("n", "d"), [(300, 2), (300, 4), (60_000, 2), (60_000, 3)])
+def test_every_row_has_data_under_it(n, d):
+    x = np.random.default_rng(0).lognormal(0, 1.5, (n, d))
+    fit = sm.fit_regression(x, x[:, 0], 1.0)
+    assert fit.supported(x).all() and not fit.supported([x.max(axis=0)]).any()
+
+
+def test_a_map_of_skewed_columns_spreads_their_bulk_and_paints_under_every_row():
+    x = np.random.default_rng(0).lognormal(0, [1.5, 0.1], (500, 2))
+    fit = sm.fit_regression(x, x[:, 1], 1.0)
+    lower, upper = bulk(fit)
+    shown = x[((x >= lower - 1e-9) & (x <= upper + 1e-9)).all(axis=1)]
+    assert len(shown) >= 450 and upper[0] < x[:, 0].max() / 4
+    assert (lower[1], upper[1]) == pytest.approx((x[:, 1].min(), x[:, 1].max()))
+    pixel = (upper - lower) / 49
+    assert fit.supported(lower + ((shown - lower) / pixel).round() * pixel).all()
