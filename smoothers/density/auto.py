@@ -1,22 +1,25 @@
-"""The default selector: Cheng's stage 1, unless its assumptions visibly fail."""
+"""The default selector."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from smoothers.core.kernels import GAUSSIAN
+from smoothers.core.notes import Note
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.selectors import Selector, register
-from smoothers.density import axis
-from smoothers.density.bins import NO_BOUNDS, equivalent_taps, lay_bins
-from smoothers.density.cheng import Cheng
-from smoothers.density.classical import LeastSquaresCV, Silverman, cross_validation
+from smoothers.density import working
+from smoothers.density.adaptive import along, best_stretch, exponential_gain
+from smoothers.density.constant import constant_bandwidth, count_peaks, is_too_small
+from smoothers.density.estimate import estimate
 from smoothers.density.problem import Problem
+from smoothers.density.stretch import stretch_of
 
-_FEW_ROWS = 20
-_FEW_VALUES = 5
-_TEETH = 5  # This many thin peaks make a comb,
-_IN_TEETH = 0.15  # if they hold this share of the rows.
+_SKEWED = 0.05  # The least log likelihood per row that stretching must gain: that of a skewness near 0.8.
+_PRICE = 1  # In log likelihood over all rows: what fitting the axis to them gains by chance.
+_LEAST_ROWS = 0.1  # A left-out row scores no worse than if this many rows were spread over the whole range.
+_NARROWER = (1, 0.8, 0.65, 0.5)  # Of the floor. At the last, a quarter of a step, heights are within 5 % of the shares.
+_OFF_SHARE = 0.05  # A height that misses by less than this part of the largest share looks right,
+_NOISE = 2  # and so does one within this many standard errors.
 
 
 @register
@@ -30,52 +33,54 @@ class Auto(Selector):
     dimensions = range(1, 2)
 
     def select(self, problem: Problem) -> Bandwidth:
-        """Start from Cheng's stage 1, and move to a simpler or a more adaptive rule where it fails."""
-        if problem.n < _FEW_ROWS or len(problem.sample.body) < _FEW_VALUES:
-            why = "There are too few distinct values to estimate curvature, so Silverman's rule of thumb was used."
-            return Silverman().select(problem).because(why)
-        chosen = Cheng().select(problem)
-        if chosen.diagnostics["edge"] == "lower" and not problem.floor:
-            why = "Cheng's equation has no solution for this data, so Silverman's rule of thumb was used."
-            return Silverman().select(problem).because(why)
-        if problem.sample.bounds == (None, None) and not problem.floor and _blurs_peaks(problem, chosen):
-            narrower = LeastSquaresCV().select(problem)
-            rows, _ = _peaks(problem, narrower)
-            # On dependent rows, such as a time series, cross-validation chases every cluster.
-            if not narrower.diagnostics["edge"] and (rows > 0.02 * problem.n).sum() <= _TEETH:
-                why = "The data has narrow peaks that Cheng's normal reference blurs, so cross-validation was used."
-                return narrower.because(why)
-        thumb = Silverman().select(problem)
-        if thumb.h > chosen.h and _draws_comb(problem, chosen):
-            why = "Cheng's bandwidth would draw a comb of single values, so Silverman's rule of thumb was used."
-            return thumb.because(why)
-        why = "Cheng's stage 1 was used: it holds with or without a bound, and nothing in this data speaks against it."
-        return replace(chosen, explanation=[Step(why), *chosen.explanation])
+        """One bandwidth, unless the column is skewed and an adaptive one predicts left-out rows better."""
+        constant = _true_to_shares(problem, constant_bandwidth(problem))
+        if problem.sample.cycle is not None or is_too_small(problem):
+            return constant
+        stretch, gain = best_stretch(problem.sample)
+        if gain < _SKEWED or (gain - exponential_gain(problem.sample) < _SKEWED and not _is_bumpy(problem, constant)):
+            return constant
+        adaptive = along(problem, stretch)
+        if left_out_score(problem, adaptive) <= left_out_score(problem, constant) + _PRICE / problem.n:
+            return constant
+        why = "The column has a long tail, so the bandwidth widens along it. That predicts left-out rows better."
+        return adaptive.because(why)
 
 
-def _blurs_peaks(problem: Problem, bandwidth: Bandwidth) -> bool:
-    """Whether half the bandwidth does better in cross-validation, by 1 % of ∫f² and by more than chance allows."""
-    h = bandwidth.h / problem.sample.unit
-    half, whole = cross_validation(problem, h / 2), cross_validation(problem, h)
-    return half < whole - (0.01 + 8 / problem.n) * abs(whole)
+def _is_bumpy(problem: Problem, constant: Bandwidth) -> bool:
+    """Whether one bandwidth draws more peaks than an exponential tail would, whose lone rows make about n^(1/5)."""
+    return count_peaks(problem, constant) > 2 + problem.n**0.2
 
 
-def _draws_comb(problem: Problem, bandwidth: Bandwidth) -> bool:
-    """Whether much of the bulk lies in peaks that each rest on a few distinct values."""
-    rows, thin = _peaks(problem, bandwidth)
-    return bool(thin.sum() >= _TEETH and rows @ thin >= _IN_TEETH * problem.n)
+def left_out_score(problem: Problem, bandwidth: Bandwidth) -> float:
+    """The mean log density of a row of the body under the estimate from all the others."""
+    sample, kernel, body = problem.sample, problem.kernel, problem.sample.body
+    h = bandwidth.h / sample.unit
+    heights = estimate(sample, h, kernel, "local-linear", True, stretch_of(bandwidth)).body.shape.pdf(body.x)
+    widths = h if bandwidth.local is None else bandwidth.local(sample.original(body.x)) / sample.unit
+    # A row adds the kernel's peak to the estimate at itself: about twice that at a bound, and less if it was spread.
+    own = (kernel.peak + sum(kernel(2 * np.minimum(abs(body.x - end) / widths, 9)) for end in sample.support)) / widths
+    own = np.minimum(own, 1 / (sample.rounding.step or np.finfo(float).tiny)) * body.squares / body.rows / body.total
+    least = _LEAST_ROWS / problem.n / (body.last[-1] - body.first[0])
+    return float(body.rows @ np.log(np.maximum(heights - own, least))) / body.total
 
 
-def _peaks(problem: Problem, bandwidth: Bandwidth) -> tuple[np.ndarray, np.ndarray]:
-    """The number of rows under each peak in the bulk, and whether that peak rests on a few distinct values."""
-    sample = problem.sample
-    h, (start, stop) = bandwidth.h / sample.unit / problem.kernel.width, axis.bulk(sample)
-    nodes = sample.resolved(h / 4)
-    nodes = nodes.take((nodes.last >= start) & (nodes.first <= stop))
-    bins = lay_bins(nodes, NO_BOUNDS, h, GAUSSIAN, fineness=4)
-    rising = np.diff(bins.convolved(equivalent_taps(GAUSSIAN, round(h / bins.step, 10)))) > 0
-    valleys = 1 + np.flatnonzero(rising[1:] & ~rising[:-1])
-    peak = np.searchsorted(valleys, bins.place(nodes.x))
-    rows = np.bincount(peak, nodes.rows)
-    squares = np.bincount(peak, np.where(nodes.first == nodes.last, nodes.rows**2, nodes.rows))
-    return rows, rows**2 < _FEW_VALUES * squares  # rows²/squares is the effective number of distinct values.
+def _true_to_shares(problem: Problem, chosen: Bandwidth) -> Bandwidth:
+    """For counts and ratings: narrower than the floor, if the heights at the values would miss their shares."""
+    sample, body, step = problem.sample, problem.sample.body, problem.sample.rounding.step
+    if not step or sample.rounding.gap > step or chosen.h > problem.floor * sample.unit * (1 + 1e-9):
+        return chosen
+    lower, upper = sample.support
+    room = np.minimum(body.x + step / 2, upper) - np.maximum(body.x - step / 2, lower)
+    shares = body.rows / body.total
+    allowed = np.maximum(_OFF_SHARE * shares.max(), _NOISE * np.sqrt(shares * (1 - shares) / problem.n))
+    for factor in _NARROWER:
+        h = factor * problem.floor
+        heights = estimate(sample, h, problem.kernel, "local-linear", True).body.shape.pdf(body.x)
+        if (np.abs(heights * room - shares) <= allowed).all():
+            break
+    if factor == 1:
+        return chosen
+    why = "The values are few and evenly spaced, so the bandwidth was narrowed until heights follow shares."
+    explanation = [Step(why), *chosen.explanation[1:], working.narrowed(problem, h)]
+    return problem.result(h, "shares", {"step": step * sample.unit}, explanation, [Note(why, "choice")])

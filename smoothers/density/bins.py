@@ -2,11 +2,11 @@
 
 Bins are laid afresh for each bandwidth, so they are always fine enough for it. Long runs of empty bins are cut short,
 which changes no fit and makes a far outlier cheap. Away from the bounds a fit is a plain convolution; near them it is
-left to the engine.
+left to the engine. With a period the bins close into a ring, and every fit is a convolution.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,14 +19,21 @@ from smoothers.core.errors import DataError
 from smoothers.core.kernels import Kernel
 from smoothers.density.nodes import Nodes
 from smoothers.density.sample import Sample
+from smoothers.density.ties import spread_out
 
 NO_BOUNDS = (-math.inf, math.inf)
-_LEAST_BINS = 64  # Between two bounds.
+_LEAST_BINS = 64  # Between two bounds, so that a wide bandwidth still sees the shape of the data.
 _USUAL_BINS = 1 << 19  # Beyond this many, bins are made coarser, down to `_COARSEST` to a bandwidth.
 _COARSEST = 4
-_MOST_BINS = 1 << 25
+_MOST_BINS = 1 << 25  # A quarter of a gigabyte.
+_BINS_PER_ROW = 64  # No lone value needs as many coarse bins.
 _SHORT = 4096  # Up to this many bins are handed to the engine whole.
-_LARGEST_OPERATOR = 1 << 17
+_LARGEST_OPERATOR = 1 << 17  # The most entries in a cached matrix of boundary weights: a megabyte.
+_FLAT = (
+    100  # A bandwidth of this many ranges weights all bins equally to four digits; a wider one only costs precision.
+)
+_DIGITS = 10  # Widths are rounded to these, so that equal ones share their cached weights.
+NODES_PER_BANDWIDTH = 4  # Nodes this narrow change a fit by under a thousandth.
 
 
 def reach(kernel: Kernel) -> float:
@@ -41,6 +48,8 @@ class Bins:
     Attributes:
         bounded: Whether the first and the last bin end at a bound. Other ends are padded with empty bins.
         anchors: Points in standard units, between which places are linear; ``places`` holds theirs.
+        cyclic: Whether the last bin is followed by the first.
+        squares: Under sampling weights, the heights that the squared weights give. A bin's variance goes with them.
     """
 
     heights: Array
@@ -48,6 +57,8 @@ class Bins:
     bounded: tuple[bool, bool]
     anchors: Array
     places: Array
+    cyclic: bool = False
+    squares: Array | None = None
 
     def __len__(self) -> int:
         return len(self.heights)
@@ -60,6 +71,14 @@ class Bins:
         """The inverse of `place`."""
         return np.interp(places, self.places, self.anchors)
 
+    def width(self, h: float) -> float:
+        """A bandwidth as a number of bins."""
+        return round(min(h / self.step, _FLAT * len(self)), _DIGITS)
+
+    def squared(self) -> "Bins":
+        """The same bins with `squares` as their heights."""
+        return self if self.squares is None else replace(self, heights=self.squares)
+
     def near_bounds(self, distance: float) -> np.ndarray:
         """The bins that start less than ``distance`` from a bound, in order."""
         total = len(self.heights)
@@ -69,20 +88,22 @@ class Bins:
 
     def convolved(self, taps: Array) -> Array:
         """The heights under an odd number of symmetric ``taps``, as if every bin beyond the ends were empty."""
+        if self.cyclic:
+            size, half = len(self), len(taps) // 2
+            return np.bincount(np.arange(-half, size + half) % size, np.convolve(self.heights, taps)).astype(float)
         return _convolve(self.heights, taps)
 
     def fit_at(
         self, places: np.ndarray, h: float, kernel: Kernel, degree: int, derivative: int = 0, *, noise: float = 0
     ) -> LocalFit:
-        """The engine's fit at ``places``, with derivatives per bin. A bin's variance is ``noise`` times its height."""
-        # Past this the weights are equal to four digits, and a wider window would only cost the engine its precision.
-        width = min(h / self.step, 100 * len(self))
+        """The engine's fit at ``places``, with derivatives per bin. A bin's variance is ``noise`` times `squares`."""
+        width = self.width(h)
         start, stop = 0, len(self)
         if stop > _SHORT and len(places):
             start = max(int(places.min() - reach(kernel) * width) - 1, start)
             stop = min(int(places.max() + reach(kernel) * width) + 2, stop)
         cloud = Cloud.of(np.arange(start, stop, dtype=float), self.heights[start:stop])
-        variances = noise * cloud.y if noise else None
+        variances = noise * self.squared().heights[start:stop] if noise else None
         basis, target = full_basis(1, degree), (derivative,)
         return local_fit(
             cloud, places[:, None], width, kernel, basis, derivative=target, noise=variances, reach=QUICK_REACH
@@ -90,7 +111,7 @@ class Bins:
 
     def fitted_near(self, near: np.ndarray, h: float, kernel: Kernel, degree: int, derivative: int) -> Array:
         """An even derivative, per bin, of the fit at the bins that `near_bounds` gave."""
-        width, rows = round(h / self.step, 10), len(near)
+        width, rows = self.width(h), len(near)
         columns = rows + int(reach(kernel) * width)
         if all(self.bounded) or columns > len(self.heights) or rows * columns > _LARGEST_OPERATOR:
             return self.fit_at(near, h, kernel, degree, derivative).estimate
@@ -103,7 +124,7 @@ class Bins:
         near = self.near_bounds(reach(kernel) * h)
         if len(near) == len(self.heights):
             return self.fitted_near(near, h, kernel, degree, derivative)
-        values = self.convolved(equivalent_taps(kernel, round(h / self.step, 10), degree, derivative))
+        values = self.convolved(equivalent_taps(kernel, self.width(h), degree, derivative))
         if len(near):
             values[near] = self.fitted_near(near, h, kernel, degree, derivative)
         return values
@@ -141,25 +162,39 @@ def bin_body(
     keep: float = 0,
 ) -> Bins:
     """Bins for the sample's body; see `lay_bins`. With ``spread``, a rounded value fills the interval it stands for."""
-    nodes = sample.resolved(h / kernel.width / 4)
-    support = sample.support if bounded else NO_BOUNDS
-    if spread and sample.rounding.step:
-        parts = math.ceil(min(sample.rounding.step / h * kernel.width * fineness, _USUAL_BINS / len(nodes)) - 1e-6)
-        nodes = _spread(nodes, sample.rounding.step, max(parts, 2), *support)
-    return lay_bins(nodes, support, h, kernel, fineness=fineness, keep=keep)
+    nodes = sample.resolved(h / kernel.width / NODES_PER_BANDWIDTH)
+    return bin_nodes(sample, nodes, h, kernel, fineness=fineness, bounded=bounded, spread=spread, keep=keep)
 
 
-def _spread(nodes: Nodes, step: float, parts: int, lower: float, upper: float) -> Nodes:
-    """Each node in equal parts over its rounding interval, or over as much of that as is inside the bounds."""
-    start, stop = np.maximum(nodes.x - step / 2, lower), np.minimum(nodes.x + step / 2, upper)
-    x = (start[:, None] + (stop - start)[:, None] * ((np.arange(parts) + 0.5) / parts)).ravel()
-    order = np.argsort(x, kind="stable")
-    x = x[order]
-    return Nodes(x, np.repeat(nodes.rows / parts, parts)[order], x, x)
+def bin_nodes(
+    sample: Sample,
+    nodes: Nodes,
+    h: float,
+    kernel: Kernel,
+    *,
+    fineness: int,
+    bounded: bool,
+    spread: bool,
+    keep: float = 0,
+) -> Bins:
+    """`bin_body` for any of the sample's nodes. A period holds whether or not the bins are ``bounded``."""
+    cyclic = sample.cycle is not None
+    support = sample.support if bounded or cyclic else NO_BOUNDS
+    if spread and (step := sample.rounding.step):
+        parts = math.ceil(min(step / h * kernel.width * fineness, _USUAL_BINS / len(nodes)) - 1e-6)
+        nodes = spread_out(nodes, step, np.full(len(nodes), max(parts, 2)), support, cyclic=cyclic)
+    return lay_bins(nodes, support, h, kernel, fineness=fineness, keep=keep, cyclic=cyclic)
 
 
 def lay_bins(
-    nodes: Nodes, support: tuple[float, float], h: float, kernel: Kernel, *, fineness: int, keep: float = 0
+    nodes: Nodes,
+    support: tuple[float, float],
+    h: float,
+    kernel: Kernel,
+    *,
+    fineness: int,
+    keep: float = 0,
+    cyclic: bool = False,
 ) -> Bins:
     """Bin nodes linearly, for fits at the bandwidth ``h``.
 
@@ -180,9 +215,18 @@ def lay_bins(
         if size <= _USUAL_BINS or last_try:
             break
         step *= min(2 ** math.ceil(math.log2(size / _USUAL_BINS)), fineness / _COARSEST)
-    if size > min(_MOST_BINS, 8 * _USUAL_BINS + 64 * nodes.n):  # No row needs as many as 64 coarse bins.
+    if size > min(_MOST_BINS, 8 * _USUAL_BINS + _BINS_PER_ROW * nodes.counts.sum()):
         raise DataError("The bandwidth is far smaller than the gaps between the values. Choose a larger one.")
-    return Bins(_deposit(places, nodes.rows, size, step), step, bounded, anchors, marks)
+    deposit = _deposit_on_a_ring if cyclic else _deposit
+    squares = None if nodes.weighting is None else deposit(places, nodes.squares, size, step)
+    heights = deposit(places, nodes.rows, size, step)
+    return Bins(heights, step, (False, False) if cyclic else bounded, anchors, marks, cyclic, squares)
+
+
+def _deposit_on_a_ring(places: Array, rows: Array, size: int, step: float) -> Array:
+    heights = _deposit(places + 1, rows, size + 2, step)
+    heights[[-2, 1]] += heights[[0, -1]]
+    return heights[1:-1]
 
 
 @compiled

@@ -11,15 +11,23 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.kernels import Kernel, bandwidth_constant, pilot_constant
-from smoothers.core.results import Bandwidth, Step
+from smoothers.core.notes import Note
+from smoothers.core.results import Bandwidth
 from smoothers.core.selectors import Selector, option, register
-from smoothers.core.text import tex
+from smoothers.density import working
 from smoothers.density.bins import Bins, bin_body, reach
+from smoothers.density.findings import Solved
 from smoothers.density.problem import NO_LIMIT, Problem
 
-_FINENESS = 10
+_FINENESS = 10  # Bins to a pilot bandwidth, at which h is within 0.5 % of the unbinned one.
+_NO_CURVATURE = 1e-20  # A functional below this, in standard units, is rounding error.
 # Functionals of the standard normal density.
 _THETA22, _THETA24, _THETA26 = (value / math.sqrt(math.pi) for value in (3 / 8, -15 / 16, 105 / 32))
+_NORMAL_LINK = (-_THETA22 / _THETA24) ** (1 / 7)  # Stage 1: D⁷ = 0.4 λ².
+_STRAIGHT = Note("The density is close to a straight line.", "straight")
+_ALL_LEFT_OUT = Note(
+    "The boundary zone leaves out all the data. Lower τ, or widen the zone's bandwidth with δ.", "zone", serious=True
+)
 
 
 @register
@@ -81,25 +89,21 @@ class Cheng(Selector):
         """Solve h = [R(K)/(n μ₂² θ̂22(a(h)))]^(1/5), with a(h) = C D h^(5/7)."""
         kernel, unit = problem.kernel, problem.sample.unit
         c = (pilot_constant(kernel) / bandwidth_constant(kernel)) ** (1 / 7)
-        d, steps, first = self._normal_link(problem) if self.stage == 1 else self._estimated_link(problem)
+        d, steps = (_NORMAL_LINK, {}) if self.stage == 1 else self._estimated_link(problem)
 
         known: dict[float, float] = {}  # θ̂22 by h.
         rule = partial(self._rule, problem, c * d, known)
         root = problem.solve(rule)
-        h, a = root.h, c * d * root.h ** (5 / 7)
-        given_back, theta22 = rule(h), known[h]
+        a, given_back, theta22 = c * d * root.h ** (5 / 7), rule(root.h), known[root.h]
         zone = self.tau * a if problem.sample.bounds != (None, None) else 0.0
+
         steps |= {"lambda": unit, "C": c, "D": d * unit ** (2 / 7), "a": a * unit, "zone": zone * unit}
         steps["theta22"] = problem.sample.in_units(theta22, -5)
         notes = problem.edge_notes(root, "The solution for h")
         if root.edge == "upper":
-            notes.append(
-                "The density is close to a straight line."
-                if theta22
-                else "The boundary zone leaves out all the data. Lower τ, or widen the zone's bandwidth with δ."
-            )
-        explanation = [*first, *self._explain(problem, steps, h, given_back, bool(root.edge))]
-        return problem.result(h, self.name, steps, explanation, notes, selector=self, rule=rule, edge=root.edge)
+            notes.append(_STRAIGHT if theta22 else _ALL_LEFT_OUT)
+        explanation = working.cheng(problem, steps, self.tau, self.delta, root, given_back)
+        return problem.result(root.h, self.name, steps, explanation, notes, ChengFindings(rule, root, self))
 
     def _rule(self, problem: Problem, link: float, known: dict[float, float], h: float) -> float:
         """The right side of the equation, where a = ``link`` × h^(5/7)."""
@@ -107,44 +111,20 @@ class Cheng(Selector):
             known[h] = self.functional(problem, link * h ** (5 / 7), 2)
         return float((bandwidth_constant(problem.kernel) / (problem.n * known[h])) ** 0.2) if known[h] else NO_LIMIT
 
-    def _normal_link(self, problem: Problem) -> tuple[float, dict[str, float], list[Step]]:
-        """Stage 1: D⁷ = −θ22/θ24 of a normal density, which is 0.4 λ²."""
-        d, unit = (-_THETA22 / _THETA24) ** (1 / 7), problem.sample.unit
-        source = "from the quartiles, since the tails are heavy" if problem.sample.robust else "the standard deviation"
-        step = Step(
-            f"Take the scale λ ({source}), and from it the factor D that a normal density would have.",
-            rf"D = (0.4\,\lambda^2)^{{1/7}} = (0.4 \cdot ({tex(unit)})^2)^{{1/7}} = {tex(d * unit ** (2 / 7))}",
-        )
-        return d, {}, [step]
-
-    def _estimated_link(self, problem: Problem) -> tuple[float, dict[str, float], list[Step]]:
-        """Stage 2: D⁷ = χ θ̂22(κ₁)/θ̂24(κ₂)."""
+    def _estimated_link(self, problem: Problem) -> tuple[float, dict[str, float]]:
+        """Stage 2: D⁷ = χ θ̂22(κ₁)/θ̂24(κ₂), and its steps in the data's units."""
         sample = problem.sample
         kappa1, kappa2 = reference_pilots(problem.kernel, problem.n)
         theta22, theta24 = self.functional(problem, kappa1, 2), self.functional(problem, kappa2, 4)
-        if not (theta22 > 1e-20 and abs(theta24) > 1e-20):
+        if not (theta22 > _NO_CURVATURE and abs(theta24) > _NO_CURVATURE):
             raise DataError(
                 f"Stage 2 finds no curvature in '{sample.column.name}' outside the boundary zone. "
                 "Use stage 1, a smaller τ or a δ above 1."
             )
         chi = -1.0 if theta24 < 0 else 2.5
-        d = (chi * theta22 / theta24) ** (1 / 7)
         steps = {"kappa1": kappa1 * sample.unit, "kappa2": kappa2 * sample.unit, "chi": chi}
         steps |= {"theta22_pilot": sample.in_units(theta22, -5), "theta24": sample.in_units(theta24, -7)}
-        explanation = [
-            Step(
-                "Take the scale λ, and from it the two pilot bandwidths that would suit a normal density.",
-                rf"\lambda = {problem.tex(1)},\quad \kappa_1 = {problem.tex(kappa1)},\quad "
-                rf"\kappa_2 = {problem.tex(kappa2)}",
-            ),
-            Step(
-                "Estimate two functionals by local cubic and quintic fits, and from them the factor D.",
-                r"D = \left(\chi\,\frac{\hat\theta_{22}(\kappa_1)}{\hat\theta_{24}(\kappa_2)}\right)^{1/7} = "
-                rf"\left({chi:g} \cdot \frac{{{problem.tex(theta22, -5)}}}{{{problem.tex(theta24, -7)}}}\right)^{{1/7}}"
-                rf" = {tex(d * sample.unit ** (2 / 7))}",
-            ),
-        ]
-        return d, steps, explanation
+        return (chi * theta22 / theta24) ** (1 / 7), steps
 
     def pilot_bins(self, problem: Problem, a: float, fineness: int = _FINENESS) -> Bins:
         """Bins for fits at the pilot bandwidth ``a`` and in its boundary zone."""
@@ -167,36 +147,12 @@ class Cheng(Selector):
             products[zone] = (1 - share) * products[zone] + share * wide
         return float(products.sum()) / bins.step ** (1 + order)
 
-    def _explain(self, problem: Problem, steps: dict[str, float], h: float, rule: float, edge: bool) -> list[Step]:
-        kernel, a, zone = problem.kernel, tex(steps["a"]), tex(steps["zone"])
-        explanation = [
-            Step(
-                "Tie the pilot bandwidth a to h. The numbers from here on are those at the chosen h.",
-                rf"a = C\,D\,h^{{5/7}} = {tex(steps['C'])} \cdot {tex(steps['D'])} \cdot "
-                rf"({problem.tex(h)})^{{5/7}} = {a}",
-            )
-        ]
-        if steps["zone"]:
-            action = "use the wider bandwidth δa" if self.delta else "leave the bins out"
-            wider = rf",\quad \delta a = {self.delta:g} \cdot {a} = {tex(self.delta * steps['a'])}"
-            formula = rf"\tau a = {self.tau:g} \cdot {a} = {zone}" + (wider if self.delta else "")
-            explanation.append(Step(f"Within τa of a bound, where curvature is hard to estimate, {action}.", formula))
-        return [
-            *explanation,
-            Step(
-                "Estimate the roughness of the density from a local cubic fit to the bins.",
-                rf"\hat\theta_{{22}}(a) = b \sum_i \hat f''_a(x_i)^2 = {tex(steps['theta22'])}",
-            ),
-            Step(
-                "No h in the range searched gives itself back, so take the end of that range."
-                if edge
-                else "Find the h that the formula for the best bandwidth gives back.",
-                ("" if edge else "h = ") + r"\left[\frac{R(K)}{n\,\mu_2^2\,\hat\theta_{22}(a)}\right]^{1/5} = "
-                rf"\left[\frac{{{tex(kernel.roughness())}}}{{{problem.n} \cdot {tex(kernel.moment(2) ** 2)} \cdot "
-                rf"{tex(steps['theta22'])}}}\right]^{{1/5}} = {problem.tex(rule if rule < NO_LIMIT else math.inf)}"
-                + (rf",\quad h = {problem.tex(h)}" if edge else ""),
-            ),
-        ]
+
+@dataclass(frozen=True, eq=False)
+class ChengFindings(Solved):
+    """With the ``selector`` that ran, whose τ and δ shape the pilot."""
+
+    selector: Cheng
 
 
 def _share_in_zone(bins: Bins, index: np.ndarray, zone: float) -> Array:
@@ -208,7 +164,7 @@ def _share_in_zone(bins: Bins, index: np.ndarray, zone: float) -> Array:
     return np.minimum(below + above, 1)
 
 
-def reference_pilots(kernel: Kernel, n: int) -> tuple[float, float]:
+def reference_pilots(kernel: Kernel, n: float) -> tuple[float, float]:
     """κ₁ and κ₂ for λ = 1: each cancels the two leading biases of its θ̂ when the density is normal."""
     u, weights = kernel.quadrature()
     overlap = float(weights @ (kernel.equivalent(u, 2, 5) * kernel.equivalent(u, 4, 5)))

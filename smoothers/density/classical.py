@@ -8,28 +8,29 @@ from numpy.polynomial.hermite_e import hermeval
 
 from smoothers.core.compiled import Array
 from smoothers.core.kernels import GAUSSIAN
-from smoothers.core.results import Bandwidth, Step
+from smoothers.core.notes import Note
+from smoothers.core.results import Bandwidth
+from smoothers.core.scales import NORMAL_IQR
 from smoothers.core.search import minimise
 from smoothers.core.selectors import Selector, register
-from smoothers.core.text import tex
+from smoothers.density import working
 from smoothers.density.bins import bin_body, equivalent_taps
+from smoothers.density.findings import Minimised, Solved
 from smoothers.density.problem import Problem
-from smoothers.density.sample import NORMAL_IQR
 
-_FINENESS = 20
+_FINENESS = 20  # Bins to a bandwidth, at which `sj` is within 0.2 % of R's.
+_HERMITE_REACH = 8  # In bandwidths. The Gaussian's sixth derivative dies away later than the Gaussian does.
+_NARROWEST = 1 / 100  # Of the normal reference bandwidth: where cross-validation starts its scan,
+_FOR_PEAKS = 1 / 30  # and how much further down it looks if that end wins and no ties explain it.
+_PULLED_DOWN = Note(
+    "Ties or very close values pull it down; the plug-in selectors resist them better.", "ties", serious=True
+)
 
 
 def _scale(problem: Problem, normal_iqr: float) -> float:
     """The smaller of the sd and the sd that the quartiles imply; λ if the quartiles coincide."""
     sample = problem.sample
     return min(sample.sd, sample.iqr / normal_iqr) or 1.0
-
-
-def _for_kernel(problem: Problem, gaussian: float) -> list[Step]:
-    """The step from a Gaussian bandwidth to the half-width of a compact kernel."""
-    width = problem.kernel.width
-    formula = rf"h = {tex(width)} \cdot {problem.tex(gaussian)} = {problem.tex(gaussian * width)}"
-    return [Step("Convert to the half-width at which this kernel smooths as much.", formula)] * (width != 1)
 
 
 @register
@@ -61,35 +62,13 @@ class SheatherJones(Selector):
 
         rule = partial(_sj_rule, problem, link)
         root = problem.solve(rule)
-        h, g = root.h, link * (root.h / width) ** (5 / 7)
-        steps = {
-            "scale": scale * sample.unit,
-            "g": g * sample.unit,
-            "theta22": sample.in_units(_psi(problem, g, 4), -5),
-        }
-        explanation = [
-            Step(
-                "Estimate the roughness of the second and third derivatives, at bandwidths that suit a normal density.",
-                rf"\hat\psi_4({problem.tex(g4)}) = {problem.tex(psi4, -5)},\quad "
-                rf"\hat\psi_6({problem.tex(g6)}) = {problem.tex(psi6, -7)}",
-            ),
-            Step(
-                "Tie the pilot bandwidth g to h.",
-                rf"g = 1.357\,(-\hat\psi_4/\hat\psi_6)^{{1/7}}\,h^{{5/7}} = {problem.tex(g)}",
-            ),
-            Step(
-                "No h in the range searched gives itself back, so take the end of that range."
-                if root.edge
-                else "Find the h that the formula for the best Gaussian bandwidth gives back.",
-                rf"h = {problem.tex(h / width)}"
-                if root.edge
-                else r"h = \left[\frac{1}{2\sqrt\pi\,n\,\hat\psi_4(g)}\right]^{1/5} = \left[\frac{0.2821}"
-                rf"{{{n} \cdot {tex(steps['theta22'])}}}\right]^{{1/5}} = {problem.tex(h / width)}",
-            ),
-            *_for_kernel(problem, h / width),
-        ]
+        g = link * (root.h / width) ** (5 / 7)
+
+        theta22 = sample.in_units(_psi(problem, g, 4), -5)
+        steps = {"scale": scale * sample.unit, "g": g * sample.unit, "theta22": theta22}
+        explanation = working.sheather_jones(problem, steps, (g4, g6), (psi4, psi6), root)
         notes = problem.edge_notes(root, "The solution for h")
-        return problem.result(h, self.name, steps, explanation, notes, rule=rule, edge=root.edge)
+        return problem.result(root.h, self.name, steps, explanation, notes, Solved(rule, root))
 
 
 def _sj_rule(problem: Problem, link: float, h: float) -> float:
@@ -101,14 +80,14 @@ def _sj_rule(problem: Problem, link: float, h: float) -> float:
 
 @lru_cache(maxsize=16)
 def _hermite_taps(order: int, width: float) -> Array:
-    u = np.arange(-int(8 * width), int(8 * width) + 1) / width
+    u = np.arange(-int(_HERMITE_REACH * width), int(_HERMITE_REACH * width) + 1) / width
     return hermeval(u, [0] * order + [1]) * GAUSSIAN(u) / width
 
 
 def _psi(problem: Problem, g: float, order: int) -> float:
     """ψ̂_order(g): the Gaussian's derivative summed over all pairs, each row with itself too, over n(n − 1)."""
     bins = bin_body(problem.sample, g, GAUSSIAN, fineness=_FINENESS, bounded=False)
-    total = bins.heights @ bins.convolved(_hermite_taps(order, round(g / bins.step, 10))) * bins.step
+    total = bins.heights @ bins.convolved(_hermite_taps(order, bins.width(g))) * bins.step
     return float(total) / g**order * problem.n / (problem.n - 1)
 
 
@@ -134,19 +113,9 @@ class Silverman(Selector):
         """Apply the rule, and convert to the kernel in use."""
         scale = _scale(problem, 1.34)
         gaussian = 0.9 * scale * problem.n**-0.2
-        h = gaussian * problem.kernel.width
-        explanation = [
-            Step(
-                "Scale the bandwidth to the spread of the data, by the standard deviation or the quartiles.",
-                rf"h = 0.9\,\min(s, \mathrm{{IQR}}/1.34)\,n^{{-1/5}} = 0.9 \cdot {problem.tex(scale)} \cdot "
-                rf"{problem.n}^{{-1/5}} = {problem.tex(gaussian)}",
-            ),
-            *_for_kernel(problem, gaussian),
-        ]
-        notes = []
-        if h < problem.floor:
-            h, notes = problem.floor, problem.floor_notes()
-            explanation.append(Step("Raise it to span the gaps between tied values.", f"h = {problem.tex(h)}"))
+        h = max(gaussian * problem.kernel.width, problem.floor)
+        raised = h == problem.floor
+        explanation, notes = working.silverman(problem, scale, gaussian, raised=raised), problem.floor_notes() * raised
         return problem.result(h, self.name, {"scale": scale * problem.sample.unit}, explanation, notes)
 
 
@@ -171,31 +140,27 @@ class LeastSquaresCV(Selector):
     def select(self, problem: Problem) -> Bandwidth:
         """Scan from a hundredth of the normal reference bandwidth upwards, and refine the best."""
         lower, upper = problem.limits
-        lower = max(lower, problem.kernel.width * problem.n**-0.2 / 100)
+        lower = max(lower, problem.kernel.width * problem.n**-0.2 * _NARROWEST)
         criterion, body = partial(cross_validation, problem), problem.sample.body
         best = minimise(criterion, lower, upper, points=30)
-        if best.edge == "lower" and not (body.rows[body.first == body.last] > 1).any():
-            best = minimise(criterion, lower / 30, 2 * lower, points=15)  # Not ties, so perhaps very narrow peaks.
+        if best.edge == "lower" and not (body.counts[body.first == body.last] > 1).any():
+            best = minimise(criterion, lower * _FOR_PEAKS, 2 * lower, points=15)
         score = cross_validation(problem, best.h)
+
         notes = best.notes("The cross-validation minimum")
         if best.edge == "lower":
-            tied = "Ties or very close values pull it down; 'sj' and 'cheng' resist them better."
-            notes = problem.floor_notes() if lower == problem.floor else [*notes, tied]
-        step = Step(
-            "Estimate the squared error, up to a constant, by leaving out one row at a time, and take the best h.",
-            r"\mathrm{CV}(h) = \int \hat f_h^2 - \frac{2}{n} \sum_i \hat f_{h,-i}(X_i),\quad "
-            rf"\mathrm{{CV}}({problem.tex(best.h)}) = {problem.tex(score, -1)}",
+            notes = problem.floor_notes() if lower == problem.floor else [*notes, _PULLED_DOWN]
+        explanation = working.cross_validation(problem, best.h, score)
+        return problem.result(
+            best.h, self.name, {"cv": score / problem.sample.unit}, explanation, notes, Minimised(best)
         )
-        unit = problem.sample.unit
-        curve = (best.grid * unit, best.values / unit)
-        return problem.result(best.h, self.name, {"cv": score / unit}, [step], notes, criterion=curve, edge=best.edge)
 
 
 def cross_validation(problem: Problem, h: float) -> float:
     """∫f̂² − 2 mean(f̂₋ᵢ(Xᵢ)) for the classical estimator, in standard units."""
     n, kernel = problem.n, problem.kernel
     bins = bin_body(problem.sample, h, kernel, fineness=_FINENESS, bounded=False)
-    taps = equivalent_taps(kernel, round(h / bins.step, 10))
+    taps = equivalent_taps(kernel, bins.width(h))
     estimate = bins.convolved(taps)
     # What a row adds to the estimate at itself, once it has been binned and, if rounded, spread over its interval.
     middle, spread = len(taps) // 2, problem.sample.rounding.step / bins.step

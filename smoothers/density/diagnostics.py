@@ -9,16 +9,23 @@ import pandas as pd
 
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
+from smoothers.core.exports import stamped
 from smoothers.core.kernels import GAUSSIAN
+from smoothers.core.scales import NORMAL_IQR
 from smoothers.density import axis
 from smoothers.density.auto import Auto
-from smoothers.density.cheng import Cheng
+from smoothers.density.cheng import Cheng, ChengFindings
 from smoothers.density.classical import SheatherJones
+from smoothers.density.findings import Minimised, Solved
 from smoothers.density.fit import DensityFit
 from smoothers.density.problem import NO_LIMIT, Problem
-from smoothers.density.sample import NORMAL_IQR
 
-_MOST_BARS = 120
+_MOST_BARS = 120  # More would be thinner than their outlines.
+_LEAST_BARS = 10  # Fewer hide the shape, unless the rows are fewer than their square.
+_BAR_BANDWIDTHS = 3  # The widest bar, in bandwidths, so that narrow peaks get narrow bars.
+_SLACK = 1e-6  # As a share of the span: rounding error in an outer edge.
+_ZOOM = 4  # In Gaussian bandwidths: how far from a bound the estimators differ.
+_PILOT_FINENESS = 200  # Bins to a pilot bandwidth. At a bound, f″ feels every row's place.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +41,10 @@ def histogram(fit: DensityFit) -> Histogram:
     """Bars over the bulk of the data, which start at the bounds and hold whole numbers of rounding steps."""
     sample = fit.sample
     (start, stop), (lower, upper), step = axis.bulk(sample), sample.support, sample.rounding.step
-    width = 2 * min(sample.iqr or 1.0, NORMAL_IQR * sample.sd) * sample.body.n ** (-1 / 3)  # Freedman and Diaconis.
-    smooth = Auto().select(Problem(sample, GAUSSIAN)).h / sample.unit  # Narrow peaks need narrow bars.
-    width = max(min(width, 3 * smooth), sample.rounding.gap)
-    width = max(min(width, (stop - start) / min(10, math.sqrt(sample.n))), (stop - start) / _MOST_BARS) or 1.0
+    width = 2 * min(sample.iqr or 1.0, NORMAL_IQR * sample.sd) * sample.body.size ** (-1 / 3)  # Freedman and Diaconis.
+    smooth = Auto().select(Problem(sample, GAUSSIAN)).h / sample.unit
+    width = max(min(width, _BAR_BANDWIDTHS * smooth), sample.rounding.gap)
+    width = max(min(width, (stop - start) / min(_LEAST_BARS, math.sqrt(sample.n))), (stop - start) / _MOST_BARS) or 1.0
     first, last = axis.padded((start, stop), 0.0, sample.support)
     if step:  # Edges fall midway between possible values, counted from one that occurs.
         width = step * max(1, round(width / step))
@@ -54,13 +61,18 @@ def histogram(fit: DensityFit) -> Histogram:
         edges = anchor + width * steps
     edges = np.unique(sample.original(np.clip(edges, lower, upper)))
     edges[0], edges[-1] = _outwards(edges, sample.original(np.array([start, stop])), sample.extent)
-    counts = np.histogram(sample.column.values, edges)[0]
-    return Histogram(sample.column.restore(edges), counts / sample.n / np.diff(edges), int(sample.n - counts.sum()))
+    x, weight, frequencies = sample.values.x, sample.rows.weight, sample.rows.frequencies
+    counts = np.histogram(x, edges, weights=frequencies)[0]
+    shares = counts / sample.n if weight is None else np.histogram(x, edges, weights=weight)[0] / sample.rows.size
+    heights = shares / np.diff(edges)
+    if sample.cycle is not None and step:  # The bar across the seam shows at both ends.
+        heights[[0, -1]] = shares[[0, -1]].sum() / np.diff(edges)[[0, -1]].sum()
+    return Histogram(sample.column.restore(edges), heights, round(sample.n - counts.sum()))
 
 
 def _outwards(edges: Array, bulk: Array, extent: tuple[float, float]) -> tuple[float, float]:
     """The outer edges, moved to take in an extreme value that rounding error left just outside."""
-    slack = 1e-6 * (bulk[1] - bulk[0])
+    slack = _SLACK * (bulk[1] - bulk[0])
     return (
         min(edges[0], extent[0]) if extent[0] >= bulk[0] - slack else edges[0],
         max(edges[-1], extent[1]) if extent[1] <= bulk[1] + slack else edges[-1],
@@ -100,8 +112,10 @@ def boundary_grid(fit: DensityFit, points: int = 201) -> np.ndarray:
     sides = [(bound, inwards) for bound, inwards in zip(sample.bounds, (1, -1), strict=True) if bound is not None]
     if not sides:
         return sample.column.restore(np.empty(0))
-    bound, inwards = max(sides, key=lambda side: fit.pdf([side[0]])[0])
-    depth = max(4 * fit.bandwidth.h / fit.kernel.width, 1.5 * fit.bandwidth.steps.get("zone", 0.0))
+    at = replace(sample.column, values=np.array([bound for bound, _ in sides]), index=None)
+    higher = int(fit.pdf(at).argmax())
+    bound, inwards = sides[higher]
+    depth = max(_ZOOM * fit.bandwidth.at(at)[higher, 0] / fit.kernel.width, 1.5 * fit.bandwidth.steps.get("zone", 0.0))
     depth = min(depth, (sample.support[1] - sample.support[0]) * sample.unit / 2)
     outside = points // 5
     return sample.column.restore(np.sort(bound + inwards * depth * np.arange(-outside, points - outside) / points))
@@ -124,14 +138,18 @@ class PilotCurvature:
 
 def pilot_curvature(fit: DensityFit, points: int = 401) -> PilotCurvature:
     """What τ and δ do to the local cubic estimate of f″, for a fit whose method is "cheng"."""
-    selector, sample, steps = fit.bandwidth.diagnostics.get("selector"), fit.sample, fit.bandwidth.steps
-    if not isinstance(selector, Cheng):
+    findings, sample, steps = fit.bandwidth.findings, fit.sample, fit.bandwidth.steps
+    if not isinstance(findings, ChengFindings):
         raise DataError(f"Only 'cheng' has a pilot second derivative, and this fit used '{fit.bandwidth.method}'.")
+    selector = findings.selector
     a, zone, (lower, upper) = steps["a"] / sample.unit, steps["zone"] / sample.unit, sample.support
     z = np.linspace(*axis.padded(axis.bulk(sample), 3 * a / fit.kernel.width, sample.support), points)
-    bins = selector.pilot_bins(Problem(sample, fit.kernel), a, fineness=200)  # At a bound, f″ feels every row's place.
+    bins = selector.pilot_bins(Problem(sample, fit.kernel), a, fineness=_PILOT_FINENESS)
     places, in_zone = bins.place(z), np.minimum(z - lower, upper - z) < zone
-    plain = bins.fit_at(places, a, fit.kernel, 3, 2).estimate
+    if bins.cyclic:
+        plain = np.interp(places, np.arange(len(bins)), bins.fitted(a, fit.kernel, 3, 2), period=len(bins))
+    else:
+        plain = bins.fit_at(places, a, fit.kernel, 3, 2).estimate
     adjusted = np.where(in_zone, 0.0, plain)
     if selector.delta and in_zone.any():
         adjusted[in_zone] = bins.fit_at(places[in_zone], selector.delta * a, fit.kernel, 3, 2).estimate
@@ -156,21 +174,21 @@ def bandwidth_equation(fit: DensityFit, points: int = 41) -> Equation:
 
     Where the boundary zone leaves nothing to estimate from, the rule is infinite, and those h are left out.
     """
-    bandwidth, unit = fit.bandwidth, fit.sample.unit
-    if "rule" not in bandwidth.diagnostics:
-        raise DataError(f"Only 'cheng' and 'sj' solve an equation, and this fit used '{bandwidth.method}'.")
-    h = bandwidth.h / unit * np.geomspace(1 / 8, 8, points)
-    rule = np.array([bandwidth.diagnostics["rule"](value) for value in h.tolist()])
+    findings, unit = fit.bandwidth.findings, fit.sample.unit
+    if not isinstance(findings, Solved):
+        raise DataError(f"Only 'cheng' and 'sj' solve an equation, and this fit used '{fit.bandwidth.method}'.")
+    h = findings.search.h * np.geomspace(1 / 8, 8, points)
+    rule = np.array([findings.rule(value) for value in h.tolist()])
     finite = rule < NO_LIMIT
-    return Equation(h[finite] * unit, rule[finite] * unit, bandwidth.h, not bandwidth.diagnostics["edge"])
+    return Equation(h[finite] * unit, rule[finite] * unit, findings.search.h * unit, not findings.search.edge)
 
 
 def cross_validation_curve(fit: DensityFit) -> tuple[Array, Array]:
     """The bandwidths that "lscv" tried, in order, and its criterion at each."""
-    if "criterion" not in fit.bandwidth.diagnostics:
+    findings, unit = fit.bandwidth.findings, fit.sample.unit
+    if not isinstance(findings, Minimised):
         raise DataError(f"Only 'lscv' has a cross-validation curve, and this fit used '{fit.bandwidth.method}'.")
-    h, values = fit.bandwidth.diagnostics["criterion"]
-    return h, values
+    return findings.search.grid * unit, findings.search.values / unit
 
 
 def bandwidth_table(fit: DensityFit) -> pd.DataFrame:
@@ -193,4 +211,4 @@ def bandwidth_table(fit: DensityFit) -> pd.DataFrame:
                 row[f"stage {stage}"] = math.nan
                 notes.append(str(error))
         rows.append(row | {"sj": sj, "note": " ".join(dict.fromkeys(notes))})
-    return pd.DataFrame(rows)
+    return stamped(pd.DataFrame(rows))

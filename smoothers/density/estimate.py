@@ -1,4 +1,4 @@
-"""The three estimators, in standard units. Each is a broken line through fine bins, so its integral is exact."""
+"""The three estimators, in standard units: a curve for the body of the sample, and a bump for each spike."""
 
 from dataclasses import dataclass
 
@@ -7,52 +7,24 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.kernels import Kernel
 from smoothers.core.lazy import cached_property
-from smoothers.density.bins import NO_BOUNDS, Bins, bin_body, equivalent_taps, lay_bins
+from smoothers.density.bins import bin_body, bin_nodes
+from smoothers.density.curves import Curve, Shape, local_linear, reflected
 from smoothers.density.sample import Sample
+from smoothers.density.stretch import Stretch, StretchedCurve, stretched
 
 ESTIMATORS = ("local-linear", "classical", "reflected")
-_FINENESS = 24
+_FINENESS = 24  # Bins to a bandwidth, at which the broken line is within a thousandth of the smooth one.
+_SPREAD_BELOW = 2  # In steps. A wider Gaussian bandwidth hides the rounding by itself.
+_SPIKE_STEPS = 0.25  # The widest Gaussian bandwidth for a spike of counts, which keeps 95 % of its height.
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
-    """``values`` at the lower end of the bins, at each bin's centre and at the upper end; zero beyond the ends."""
+class Part:
+    """A ``shape``, with its ``share`` of the rows' weights and its share of their ``squares``."""
 
-    bins: Bins
-    values: Array
-
-    @cached_property
-    def knots(self) -> Array:
-        """The place of each value."""
-        knots = np.arange(-1.0, len(self.bins) + 1)
-        knots[0], knots[-1] = -0.5, len(self.bins) - 0.5
-        return knots
-
-    @cached_property
-    def areas(self) -> Array:
-        """The integral up to each knot."""
-        pieces = np.diff(self.knots) * (self.values[1:] + self.values[:-1]) * (self.bins.step / 2)
-        return np.concatenate([[0.0], np.cumsum(pieces)])
-
-    def covers(self, z: Array) -> np.ndarray:
-        """Which points lie between the ends."""
-        return (z >= self.bins.anchors[0]) & (z <= self.bins.anchors[-1])
-
-    def pdf(self, z: Array) -> Array:
-        """The height at each point."""
-        return np.interp(self.bins.place(z), self.knots, self.values) * self.covers(z)
-
-    def cdf(self, z: Array) -> Array:
-        """The integral up to each point."""
-        places = self.bins.place(z)
-        before = np.searchsorted(self.knots, places, side="right") - 1
-        mean = (self.values[before] + np.interp(places, self.knots, self.values)) / 2
-        return self.areas[before] + mean * (places - self.knots[before]) * self.bins.step
-
-    def clipped(self) -> "Curve":
-        """Without its negative parts, and with an area of 1."""
-        positive = Curve(self.bins, np.maximum(self.values, 0))
-        return Curve(self.bins, positive.values / positive.areas[-1])
+    shape: Shape
+    share: float
+    squares: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,70 +32,101 @@ class Estimate:
     """A mixture of the body's curve and a bump for each spike.
 
     Attributes:
-        parts: Each curve with its share of the rows. The body comes first.
+        size: The number of equally weighted rows that the sample is worth.
         negative: The area that the body's curve had below zero, before any clipping.
         spread: Whether rounded values were spread over their intervals.
     """
 
-    parts: list[tuple[float, Curve]]
+    body: Part
+    bumps: list[Part]
+    size: float
     negative: float
     spread: bool
 
     def pdf(self, z: Array) -> Array:
         """The density at each point."""
-        return sum((share * curve.pdf(z) for share, curve in self.parts), np.zeros(len(z)))
+        return sum((bump.share * bump.shape.pdf(z) for bump in self.bumps), self.body.share * self.body.shape.pdf(z))
 
     def cdf(self, z: Array) -> Array:
         """The integral up to each point."""
-        return sum((share * curve.cdf(z) for share, curve in self.parts), np.zeros(len(z)))
+        return sum((bump.share * bump.shape.cdf(z) for bump in self.bumps), self.body.share * self.body.shape.cdf(z))
+
+    def corners(self, per_bandwidth: float = np.inf) -> Array:
+        """Points, in no order, between which every part is close to a straight line."""
+        return np.concatenate([part.shape.corners(per_bandwidth) for part in (self.body, *self.bumps)])
+
+    def corrected(self, z: Array) -> tuple[Array, Array]:
+        """The local quadratic estimate at the same bandwidth, which has less bias, and its standard error."""
+        centre, first, second = self.body.shape.moments(z)
+        centre, first, second = self.body.share * centre, self.body.squares * first, self.body.squares * second
+        for bump in self.bumps:
+            height = bump.shape.pdf(z)
+            centre += bump.share * height
+            first += bump.squares * height
+            second += bump.squares * height**2
+        # The variance of a weighted mean of K is Σ w² (K − centre)²/(Σ w)².
+        return centre, np.sqrt(np.maximum(second - 2 * centre * first + centre**2, 0) / self.size)
+
+    def quantiles(self, shares: Array) -> Array:
+        """The inverse of `cdf`, for an estimate that is nowhere negative."""
+        z, areas, heights = self._table
+        right = np.clip(np.searchsorted(areas, shares), 1, len(z) - 1)
+        left = right - 1
+        needed = np.clip((shares - areas[left]) / np.maximum(areas[right] - areas[left], np.finfo(float).tiny), 0, 1)
+        # The share of the way across a trapezium, with sides 1 − tilt and 1 + tilt, that holds this share of its area.
+        tilt = (heights[right] - heights[left]) / np.maximum(heights[right] + heights[left], np.finfo(float).tiny)
+        divisor = 1 - tilt + np.sqrt(np.maximum((1 - tilt) ** 2 + 4 * tilt * needed, 0))
+        along = np.minimum(2 * needed / np.maximum(divisor, np.finfo(float).tiny), 1)
+        return np.clip(z[left] + along * (z[right] - z[left]), z[left], z[right])
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array, Array]:
+        """The corners from where the mass starts to where it ends, with the integral and the height at each."""
+        z = np.unique(self.corners())
+        areas = np.maximum.accumulate(self.cdf(z))
+        kept = slice(max(int(areas.searchsorted(0, "right")) - 1, 0), int(areas.argmax()) + 1)
+        return z[kept], areas[kept] / areas[-1], self.pdf(z[kept])
 
 
-def estimate(sample: Sample, h: float, kernel: Kernel, estimator: str, clip: bool) -> Estimate:
-    """The density at the bandwidth ``h``."""
-    bounded = estimator != "classical"
-    spread = sample.rounding.step > h / kernel.width / 2
-    bins = bin_body(sample, h, kernel, fineness=_FINENESS, bounded=bounded, spread=spread)
-    body = _local_linear(bins, h, kernel) if estimator == "local-linear" else _reflected(bins, h, kernel)
-    negative = -float(np.minimum(body.values, 0).sum()) * bins.step
-    parts = [(sample.body.n / sample.n, body.clipped() if clip else body)]
-    if len(sample.spikes):  # A local line through a spike at a bound would dig a hole beside it.
-        bins = lay_bins(sample.spikes, sample.support if bounded else NO_BOUNDS, h, kernel, fineness=_FINENESS)
-        parts.append((sample.spikes.n / sample.n, _reflected(bins, h, kernel).clipped()))
-    return Estimate(parts, negative, spread)
-
-
-def _local_linear(bins: Bins, h: float, kernel: Kernel) -> Curve:
-    values = np.concatenate([[0.0], bins.fitted(h, kernel, 1), [0.0]])
-    for end, place, bounded in zip((0, -1), (-0.5, len(bins) - 0.5), bins.bounded, strict=True):
-        if bounded:
-            values[end] = bins.fit_at(np.array([place]), h, kernel, 1).estimate[0]
-    return Curve(bins, values)
-
-
-def _reflected(bins: Bins, h: float, kernel: Kernel) -> Curve:
-    """The classical estimate, with whatever passes a bound folded back, again and again between two bounds."""
-    taps = equivalent_taps(kernel, round(min(h / bins.step, 100 * len(bins)), 10))
-    size, half = len(bins), len(taps) // 2
-    if any(bins.bounded):
-        spilled = np.convolve(bins.heights, taps)
-        folded = np.arange(-half, size + half) % (2 * size)
-        values: Array = np.bincount(np.minimum(folded, 2 * size - 1 - folded), spilled, size).astype(float)
+def estimate(
+    sample: Sample, h: float, kernel: Kernel, estimator: str, clip: bool, stretch: Stretch | None = None
+) -> Estimate:
+    """The density at the bandwidth ``h``; with a ``stretch``, that is its width at the anchor."""
+    step, body = sample.rounding.step, sample.body
+    shape: Shape
+    if stretch is None:
+        widths = np.full(len(sample.spikes), h)
+        shape, negative = _body_curve(sample, h, kernel, estimator, clip)
     else:
-        values = bins.convolved(taps)
-    return Curve(bins, np.concatenate([values[:1], values, values[-1:]]))
+        inner, h_in_t = stretched(sample, stretch), h * sample.unit / float(stretch.width(stretch.anchor))
+        widths = h_in_t * stretch.width(sample.original(sample.spikes.x)) / sample.unit
+        curve, negative = _body_curve(inner, h_in_t / inner.unit, kernel, estimator, clip)
+        shape = StretchedCurve(curve, stretch, sample, inner)
+    total, squares = body.total + sample.spikes.total, float(body.squares.sum() + sample.spikes.squares.sum())
+    bumps = [
+        Part(
+            _bump(sample, i, width, kernel, estimator),
+            sample.spikes.rows[i] / total,
+            sample.spikes.squares[i] / squares,
+        )
+        for i, width in enumerate(widths.tolist())
+    ]
+    main = Part(shape, body.total / total, float(body.squares.sum()) / squares)
+    return Estimate(main, bumps, total**2 / squares, negative, _SPREAD_BELOW * step > h / kernel.width)
 
 
-def corrected(sample: Sample, fitted: Estimate, z: Array, h: float, kernel: Kernel) -> tuple[Array, Array]:
-    """The local quadratic estimate at the same bandwidth, which has less bias, and its standard error."""
-    share, body = fitted.parts[0]
-    bins, n = body.bins, sample.body.n
-    places, inside = bins.place(z), body.covers(z)
-    fit = bins.fit_at(places, h, kernel, 2, noise=1 / (n * bins.step))
-    # Counts are multinomial: from the Poisson variance, take what their fixed total removes.
-    centre = share * fit.estimate * inside
-    variance = share**2 * fit.variance * inside
-    for weight, bump in fitted.parts[1:]:
-        height = bump.pdf(z)
-        centre += weight * height
-        variance += weight * height**2 / sample.n
-    return centre, np.sqrt(np.maximum(variance - centre**2 / sample.n, 0))
+def _body_curve(sample: Sample, h: float, kernel: Kernel, estimator: str, clip: bool) -> tuple[Curve, float]:
+    """And the area that it had below zero."""
+    spread = _SPREAD_BELOW * sample.rounding.step > h / kernel.width
+    bins = bin_body(sample, h, kernel, fineness=_FINENESS, bounded=estimator != "classical", spread=spread)
+    curve = (local_linear if estimator == "local-linear" else reflected)(bins, h, kernel)
+    return curve.clipped() if clip else curve, -float(np.minimum(curve.values, 0).sum()) * bins.step
+
+
+def _bump(sample: Sample, spike: int, h: float, kernel: Kernel, estimator: str) -> Curve:
+    """It is reflected, since a local line through a spike at a bound would dig a hole beside it."""
+    step, nodes = sample.rounding.step, sample.spikes.take(np.array([spike]))
+    if counted := _SPREAD_BELOW * step > h / kernel.width:  # Beside counts, its height should be its share too.
+        h = min(h, _SPIKE_STEPS * step * kernel.width)
+    bins = bin_nodes(sample, nodes, h, kernel, fineness=_FINENESS, bounded=estimator != "classical", spread=counted)
+    return reflected(bins, h, kernel).clipped()

@@ -8,19 +8,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from smoothers.core.columns import as_column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import as_points
+from smoothers.core.exports import stamped
 from smoothers.core.kernels import Kernel, get_kernel
+from smoothers.core.notes import Note
+from smoothers.core.points import as_points, scattered, where_known
 from smoothers.core.results import Band, Bandwidth, normal_critical_value
+from smoothers.core.rows import Rows
 from smoothers.core.selectors import choose_bandwidth
 from smoothers.core.text import Summarised, plain
 from smoothers.density import axis
 from smoothers.density.bins import NO_BOUNDS
-from smoothers.density.bounds import Bounds, shown
-from smoothers.density.estimate import ESTIMATORS, Estimate, corrected, estimate
+from smoothers.density.estimate import ESTIMATORS, Estimate, estimate
 from smoothers.density.problem import Problem
-from smoothers.density.sample import Sample, prepare
+from smoothers.density.sample import Sample, own_rows, prepare
+from smoothers.density.stretch import stretch_of
+
+_NARROWEST, _WIDEST = 1e-12, 1e100  # In units of λ. Past these a bandwidth is lost in rounding, or overflows.
+_VISIBLE_DIP = 0.001  # A smaller area below zero is not worth a note.
+_FOOT = 3.5  # In Gaussian bandwidths: where the curve has fallen to a five-hundredth of a lone row's peak.
+_SAME: Any = object()  # Stands for "as it is" where None has a meaning of its own.
 
 
 def fit_density(
@@ -31,18 +40,26 @@ def fit_density(
     kernel: str = "gaussian",
     estimator: str = "local-linear",
     clip: bool = True,
+    weights: Any = None,
+    frequencies: Any = None,
+    period: Any = None,
 ) -> "DensityFit":
     """Estimate the density of one column, right up to the bounds of its support.
 
     Args:
-        x: Numbers or dates, with shape (n,). Missing and infinite values are dropped, with a note.
+        x: Numbers, dates, durations or times of day, with shape (n,). Missing values are dropped, with a note.
         bandwidth: A number in the data's units (days, for dates), a selector, or one of "auto", "cheng", "sj",
-            "silverman" and "lscv".
-        bounds: "auto" looks for data piled against 0, 1 or 100. Otherwise ``(lower, upper)``, with None for an open
-            side, or None for no bounds.
+            "silverman", "lscv" and "adaptive". A number is one width everywhere. "adaptive", which "auto" takes for a
+            skewed column, widens it along the tail.
+        bounds: "auto" looks for data piled against 0, 1 or 100, and for sharp edges. Otherwise ``(lower, upper)``,
+            with None for an open side, or None for no bounds.
         kernel: "gaussian", "epanechnikov" or "biweight".
         estimator: "local-linear"; "classical", which ignores the bounds; or "reflected", which folds that back.
         clip: Raise negative values to zero and rescale to mass 1. False gives the raw fit.
+        weights: A sampling weight for each row. Their scale changes nothing, and uneven ones widen the band.
+        frequencies: How many equal rows each row stands for.
+        period: The length after which x comes round again, such as 360 or a ``Timedelta``. The two ends then meet.
+            Times of day get 24 hours by themselves, unless this is False or bounds are given.
 
     Example:
         >>> import numpy as np, smoothers as sm
@@ -52,7 +69,8 @@ def fit_density(
         >>> fit.pdf([-1, 0.1, 1]).round(1)
         array([0. , 0.9, 0.4])
     """
-    return _fit(prepare(x, bounds), bandwidth, get_kernel(kernel), estimator, clip)
+    sample = prepare(own_rows(x, weights, frequencies), bounds, period)
+    return _fit(sample, bandwidth, get_kernel(kernel), estimator, clip)
 
 
 def _fit(sample: Sample, bandwidth: Any, kernel: Kernel, estimator: str, clip: bool) -> "DensityFit":
@@ -60,37 +78,49 @@ def _fit(sample: Sample, bandwidth: Any, kernel: Kernel, estimator: str, clip: b
         raise DataError(f"There is no estimator {estimator!r}. Choose one of {', '.join(ESTIMATORS)}.")
     if not isinstance(clip, bool | np.bool_):
         raise DataError(f"clip must be True or False, not {clip!r}.")
-    chosen = choose_bandwidth(bandwidth, "density", Problem(sample, kernel), 1)
-    if list(chosen.names) != [sample.column.name]:
-        chosen = replace(chosen, names=[sample.column.name])
-    h = float(chosen.h) / sample.unit
-    if not 1e-12 < h < 1e100:
+    column = sample.column
+    chosen = choose_bandwidth(bandwidth, "density", Problem(sample, kernel), 1, [column])
+    if not chosen.columns or chosen.columns[0] is not column:
+        chosen = replace(chosen, names=[column.name], columns=[column])
+    h, stretch = float(chosen.h) / sample.unit, stretch_of(chosen)
+    if not _NARROWEST < h < _WIDEST:
         raise DataError(
-            f"The bandwidth {plain(chosen.h)} is out of all proportion to '{sample.column.name}', whose spread is "
+            f"The bandwidth {plain(chosen.h)} is out of all proportion to '{column.name}', whose spread is "
             f"{plain(sample.unit)}. Give it in the column's units."
         )
-    fitted = estimate(sample, h, kernel, estimator, bool(clip))
-    notes = [*sample.notes, *chosen.notes]
-    if fitted.spread:
-        notes.append(
-            f"The values are rounded to steps of {plain(sample.rounding.step * sample.unit)}, so each was spread over "
-            "the interval that it stands for."
-        )
-    if fitted.negative > 0.001:
-        remedy = "It was clipped and rescaled to mass 1." if clip else "clip=True removes that."
-        notes.append(f"The raw fit dips below zero near a bound, by an area of {fitted.negative:.2g}. {remedy}")
+    if chosen.local is not None and (stretch is None or sample.cycle is not None):
+        raise DataError("This bandwidth varies from place to place in a way that this density cannot use. Try 'auto'.")
+    fitted = estimate(sample, h, kernel, estimator, bool(clip), stretch)
+    notes = [*sample.notes, *chosen.notes, *_remarks(sample, fitted, bool(clip))]
     return DensityFit(chosen, kernel, estimator, bool(clip), notes, sample, fitted)
+
+
+def _remarks(sample: Sample, fitted: Estimate, clip: bool) -> list[Note]:
+    notes = []
+    if fitted.spread:
+        step = plain(sample.rounding.step * sample.unit)
+        text = f"The values are rounded to steps of {step}, so each was spread over the interval that it stands for."
+        notes.append(Note(text, "rounded"))
+    if fitted.negative > _VISIBLE_DIP:
+        dips = f"The raw fit dips below zero near a bound, by an area of {fitted.negative:.2g}."
+        notes.append(
+            Note(f"{dips} It was clipped and rescaled to mass 1.", "clipped")
+            if clip
+            else Note(f"{dips} clip=True removes that.", "negative", serious=True, remedy={"clip": True})
+        )
+    return notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DensityFit(Summarised):
     """An estimated density. It never changes, so threads may share it.
 
-    Points are numbers or dates with shape (k,), and so are results. For dates, densities are per day.
+    Points are of the column's own kind, with shape (k,), and a missing point gives a missing result. For dates and
+    durations densities are per day, and for times of day per hour.
 
     Attributes:
         bandwidth: h in the data's units, and how it was chosen.
-        notes: Rows dropped, bounds found and guards that acted, as plain sentences.
+        notes: Rows dropped, bounds found and guards that acted, each a `Note`.
     """
 
     bandwidth: Bandwidth
@@ -103,8 +133,18 @@ class DensityFit(Summarised):
 
     @property
     def n(self) -> int:
-        """The number of rows used."""
+        """The number of rows used, each counted as often as its frequency."""
         return self.sample.n
+
+    @property
+    def rows(self) -> Rows:
+        """The rows used, with their weights."""
+        return self.sample.rows
+
+    @property
+    def period(self) -> float | None:
+        """The length of a cycle in the data's units (days, for dates), or None if the ends do not meet."""
+        return None if self.sample.cycle is None else self.sample.cycle.length
 
     @property
     def bounds(self) -> tuple[Any, Any]:
@@ -120,12 +160,40 @@ class DensityFit(Summarised):
 
     def pdf(self, points: Any) -> Array:
         """The density at each point. Only the classical estimator has any beyond the bounds."""
-        return self._estimate.pdf(self._standard(points)) / self.sample.unit
+        return where_known(self._standard(points), self._estimate.pdf) / self.sample.unit
 
     def cdf(self, points: Any) -> Array:
-        """The integral of `pdf` up to each point."""
-        values = self._estimate.cdf(self._standard(points))
+        """The integral of `pdf` up to each point; with a period, from the start of that point's cycle."""
+        values = where_known(self._standard(points), self._estimate.cdf)
         return np.clip(values, 0, 1) if self.clip else values
+
+    def quantile(self, shares: Any) -> Any:
+        """The values below which these shares of the density lie: the inverse of `cdf`, in the column's own kind.
+
+        Example:
+            >>> import numpy as np, smoothers as sm
+            >>> sm.fit_density(np.random.default_rng(0).exponential(size=5000)).quantile([0.5, 0.9]).round(1)
+            array([0.7, 2.3])
+        """
+        given = as_column(shares if np.ndim(shares) else [shares], "shares")
+        if given.kind != "number" or ((given.values < 0) | (given.values > 1)).any():
+            raise DataError("The shares must be numbers from 0 to 1, such as 0.5 for the median.")
+        proper = self._estimate if self.clip else self.refit(clip=True)._estimate
+        return self.sample.column.restore(self.sample.original(where_known(given.values, proper.quantiles)))
+
+    def draw(self, size: int, seed: Any = None) -> Any:
+        """``size`` new values from the estimate, within its bounds. They are not rounded, even if the data was.
+
+        Args:
+            seed: A whole number or a numpy generator, to draw the same values again.
+        """
+        if not isinstance(size, Integral) or isinstance(size, bool) or size < 0:
+            raise DataError(f"The number of values to draw must be a whole number, not {size!r}.")
+        try:
+            generator = np.random.default_rng(seed)
+        except (TypeError, ValueError) as error:
+            raise DataError(f"The seed must be a whole number from 0, or a numpy generator, not {seed!r}.") from error
+        return self.quantile(generator.random(int(size)))
 
     def band(self, points: Any, level: float = 0.95) -> Band:
         """A pointwise confidence band for the true density.
@@ -133,30 +201,31 @@ class DensityFit(Summarised):
         It is centred on the local quadratic fit at the same bandwidth, which removes the leading bias. It is cut off
         at zero, and stretched where needed to hold the estimate.
         """
-        critical, z, unit = normal_critical_value(level), self._standard(points), self.sample.unit
-        centre, stderr = corrected(self.sample, self._estimate, z, self.bandwidth.h / unit, self.kernel)
-        value = self._estimate.pdf(z)
+        z = self._standard(points)
+        critical, known = normal_critical_value(level), ~np.isnan(z)
+        z = z[known]
+        (centre, stderr), value = self._estimate.corrected(z), self._estimate.pdf(z)
         lower = np.minimum(np.maximum(centre - critical * stderr, 0), value)
         upper = np.maximum(np.maximum(centre + critical * stderr, 0), value)
-        return Band(lower / unit, upper / unit, centre / unit, stderr / unit, critical)
+        lower, upper, centre, stderr = (scattered(v / self.sample.unit, known) for v in (lower, upper, centre, stderr))
+        return Band(lower, upper, centre, stderr, critical)
 
     def grid(self, points: int = 401) -> np.ndarray:
         """Increasing abscissae that span the data: evenly where that resolves the curve, else mostly in `window`."""
-        if not isinstance(points, Integral) or points < 2:
-            raise DataError(f"The grid needs a whole number of at least 2 points, not {points!r}.")
-        sample = self.sample
-        whole, window = self._padded(axis.extent(sample)), self._padded(axis.bulk(sample))
-        whole = min(whole[0], window[0]), max(whole[1], window[1])
-        z = axis.abscissae(self._estimate, whole, window, self._gaussian_h, int(points))
-        return sample.column.restore(sample.original(z))
+        return self.sample.column.restore(self._grid(points))
 
     def to_frame(self, points: Any = None, *, level: float = 0.95) -> pd.DataFrame:
-        """The points (by default, `grid`), with columns ``density``, ``lower``, ``upper`` and ``cdf``."""
+        """The points (by default, `grid`), with columns ``density``, ``lower``, ``upper`` and ``cdf``.
+
+        Its ``attrs`` say which version and bandwidth made it.
+        """
         column = self.sample.column
-        where = self.grid() if points is None else column.restore(as_points(points, [column.name])[:, 0])
+        x = self._grid(401) if points is None else as_points(points, [column])[:, 0]
+        where = replace(column, values=x, index=None)
         band = self.band(where, level)
         values = {"density": self.pdf(where), "lower": band.lower, "upper": band.upper, "cdf": self.cdf(where)}
-        return pd.DataFrame({f"{column.name} (x)" if column.name in values else column.name: where, **values})
+        name = f"{column.name} (x)" if column.name in values else column.name
+        return stamped(pd.DataFrame({name: column.restore(x), **values}), self.bandwidth)
 
     def refit(
         self,
@@ -165,10 +234,13 @@ class DensityFit(Summarised):
         estimator: str | None = None,
         kernel: str | None = None,
         clip: bool | None = None,
+        bounds: Any = _SAME,
+        period: Any = _SAME,
     ) -> "DensityFit":
-        """The same data and bounds with other settings, without another pass over the rows.
+        """The same rows with other settings. Only new ``bounds`` or a new ``period`` need another pass over them.
 
         Whatever is left out stays as it is. If only the kernel changes, h is converted so that it smooths as much.
+        To widen or narrow an adaptive bandwidth as a whole, pass ``fit.bandwidth.scaled(factor)``.
 
         Example:
             >>> import numpy as np, smoothers as sm
@@ -178,36 +250,57 @@ class DensityFit(Summarised):
         """
         shape = self.kernel if kernel is None else get_kernel(kernel)
         if bandwidth is None:
-            bandwidth = self.bandwidth if shape == self.kernel else self.bandwidth.h * shape.width / self.kernel.width
+            bandwidth = self.bandwidth
+            if shape != self.kernel:
+                factor = shape.width / self.kernel.width
+                bandwidth = bandwidth.scaled(factor) if bandwidth.local else bandwidth.h * factor
         estimator, clip = self.estimator if estimator is None else estimator, self.clip if clip is None else clip
-        return _fit(self.sample, bandwidth, shape, estimator, clip)
+        sample = self.sample
+        if bounds is not _SAME or period is not _SAME:
+            given_bounds, given_period = sample.given
+            sample = prepare(
+                self.rows, given_bounds if bounds is _SAME else bounds, given_period if period is _SAME else period
+            )
+        return _fit(sample, bandwidth, shape, estimator, clip)
 
-    @property
-    def _gaussian_h(self) -> float:
-        return float(self.bandwidth.h / self.sample.unit / self.kernel.width)
+    def _grid(self, points: int) -> Array:
+        if not isinstance(points, Integral) or points < 2:
+            raise DataError(f"The grid needs a whole number of at least 2 points, not {points!r}.")
+        sample = self.sample
+        whole, window = self._padded(axis.extent(sample)), self._padded(axis.bulk(sample))
+        whole = min(whole[0], window[0]), max(whole[1], window[1])
+        narrowest = float(self._gaussian_h(sample.body.x).min() if self.bandwidth.local else self._gaussian_h(0.0))
+        z = axis.abscissae(self._estimate, whole, window, narrowest, int(points))
+        return sample.column.snapped(sample.original(z))
+
+    def _gaussian_h(self, z: Any) -> Any:
+        """The Gaussian bandwidth at some points, all in standard units."""
+        sample, local = self.sample, self.bandwidth.local
+        return (self.bandwidth.h if local is None else local(sample.original(z))) / sample.unit / self.kernel.width
 
     def _padded(self, span: tuple[float, float]) -> tuple[float, float]:
-        support = NO_BOUNDS if self.estimator == "classical" else self.sample.support
-        return axis.padded(span, 3.5 * self._gaussian_h + self.sample.rounding.step / 2, support)
+        sample = self.sample
+        support = NO_BOUNDS if self.estimator == "classical" and sample.cycle is None else sample.support
+        feet = _FOOT * self._gaussian_h(np.array(span))
+        if self.bandwidth.local:  # The tail is long and low already, and its own foot would flatten the plot.
+            feet = np.minimum(feet, _FOOT * self._gaussian_h(np.zeros(1)))
+        return axis.padded(span, feet + sample.rounding.step / 2, support)
 
     def _standard(self, points: Any) -> Array:
-        return self.sample.standard(as_points(points, [self.sample.column.name])[:, 0])
+        return self.sample.standard(as_points(points, [self.sample.column])[:, 0])
 
     def _restored(self, value: float) -> Any:
         column = self.sample.column
-        return column.restore(np.array([value]))[0] if column.is_date else value
+        return value if column.kind == "number" else column.restore(np.array([value]))[0]
 
     def _summary(self) -> tuple[str, dict[str, str], Sequence[str]]:
         column = self.sample.column
+        sides = zip(("from", "up to"), self.sample.ends, strict=True)
+        span = " ".join(f"{word} {column.show(end)}" for word, end in sides if end is not None)
         rows = {
             "rows": f"{self.n:,}",
             "estimator": f"{self.estimator}, {self.kernel.name} kernel",
-            "bandwidth": self.bandwidth.describe() + (", in days" if column.is_date else ""),
-            "bounds": _describe(column, self.sample.bounds),
+            "bandwidth": self.bandwidth.describe(),
+            "bounds" if self.period is None else "cycle": span or "none",
         }
         return f"Density of '{column.name}'", rows, self.notes
-
-
-def _describe(column: Any, bounds: Bounds) -> str:
-    sides = zip(("from", "up to"), bounds, strict=True)
-    return " ".join(f"{word} {shown(column, bound)}" for word, bound in sides if bound is not None) or "none"

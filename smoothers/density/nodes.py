@@ -15,32 +15,66 @@ from smoothers.core.lazy import cached_property
 
 _CELLS = 4096  # Also the most rows that are simply sorted.
 _FULLEST = 1 / 128  # The largest share of the rows in a node, unless they are tied.
+_COUNT_DIGITS = 9  # Counts come from a quotient of weights, whose rounding error must not read as a tie.
+_NARROWEST = 1e-300  # Cells of a narrower range would overflow.
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """Groups of neighbouring rows, in order: each one's mean, number of rows, and least and greatest value."""
+    """Groups of neighbouring rows, in order.
+
+    Attributes:
+        x: Each one's mean; ``first`` and ``last`` are its least and greatest value.
+        rows: Its summed weight, on the scale of `Rows.weight`. Without sampling weights, its number of rows.
+        weighting: Under sampling weights, each one's `counts` and `squares`, with shape (2, m).
+    """
 
     x: Array
     rows: Array
     first: Array
     last: Array
+    weighting: Array | None = None
 
     def __len__(self) -> int:
         return len(self.x)
 
     def take(self, index: np.ndarray) -> "Nodes":
         """These nodes, by position or by mask."""
-        return Nodes(self.x[index], self.rows[index], self.first[index], self.last[index])
+        weighting = None if self.weighting is None else self.weighting[:, index]
+        return Nodes(self.x[index], self.rows[index], self.first[index], self.last[index], weighting)
 
     def scaled(self, origin: float, unit: float) -> "Nodes":
         """The same nodes, measured from ``origin`` in this ``unit``."""
-        return Nodes((self.x - origin) / unit, self.rows, (self.first - origin) / unit, (self.last - origin) / unit)
+        x, first, last = ((values - origin) / unit for values in (self.x, self.first, self.last))
+        return Nodes(x, self.rows, first, last, self.weighting)
+
+    def split(self, owners: Indices, x: Array) -> "Nodes":
+        """Each node in equal parts: the part at ``x[i]`` comes from the node ``owners[i]``."""
+        order = np.argsort(x, kind="stable")
+        x, owners = x[order], owners[order]
+        parts = np.bincount(owners)[owners]
+        weighting = None if self.weighting is None else self.weighting[:, owners] / parts
+        return Nodes(x, self.rows[owners] / parts, x, x, weighting)
+
+    @property
+    def counts(self) -> Array:
+        """The number of observations in each, whatever their weights. Ties are judged by these."""
+        return self.rows if self.weighting is None else self.weighting[0]
+
+    @property
+    def squares(self) -> Array:
+        """Each one's sum of squared weights, which its variance goes with."""
+        return self.rows if self.weighting is None else self.weighting[1]
 
     @cached_property
-    def n(self) -> int:
-        """The number of rows."""
-        return int(self.rows.sum())
+    def total(self) -> float:
+        """The summed weight."""
+        return float(self.rows.sum())
+
+    @cached_property
+    def size(self) -> float:
+        """The number of equally weighted rows that these are worth."""
+        return self.total if self.weighting is None else self.total**2 / float(self.squares.sum())
 
     @cached_property
     def widest(self) -> float:
@@ -49,22 +83,52 @@ class Nodes:
 
     @cached_property
     def _ranks(self) -> tuple[Array, Array]:
+        """The weight up to the middle of each node's first and last observation, and their values."""
         ranks, values = np.empty((2, 2 * len(self)))
-        ranks[1::2] = np.cumsum(self.rows) - 1
-        ranks[::2] = ranks[1::2] - self.rows + 1
+        half = self.rows / np.maximum(self.counts, 1) / 2
+        ranks[1::2] = np.cumsum(self.rows) - half
+        ranks[::2] = ranks[1::2] - self.rows + 2 * half
         values[::2], values[1::2] = self.first, self.last
-        return ranks, values
+        return ranks - ranks[0], values
 
     def quantiles(self, shares: ArrayLike) -> Array:
         """Interpolated between ranks, as numpy and R do by default."""
-        return np.interp(np.multiply(shares, self.n - 1), *self._ranks)
+        ranks, values = self._ranks
+        return np.interp(np.multiply(shares, ranks[-1]), ranks, values)
 
     def sd(self) -> float:
         """The standard deviation, with divisor n − 1, at any magnitude."""
         span = float(self.x[-1] - self.x[0])
         z = (self.x - self.x[0]) / span
-        z -= self.rows @ z / self.n
-        return span * math.sqrt(self.rows @ (z * z) / (self.n - 1))
+        z -= self.rows @ z / self.total
+        return span * math.sqrt(self.rows @ (z * z) / self.total / (1 - 1 / max(self.size, 2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """Finite values that run over ``extent``, with the ``weight`` and ``single`` of `Rows`."""
+
+    x: Array
+    extent: tuple[float, float]
+    weight: Array | None = None
+    single: Array | None = None
+
+    @classmethod
+    def of(cls, x: Array, weight: Array | None = None, single: Array | None = None) -> "Values":
+        return cls(x, (float(x.min()), float(x.max())), weight, single)
+
+    def nodes(self, width: float = math.inf) -> Nodes:
+        """Their summary, in nodes no wider than ``width``."""
+        nodes = summarise(self.x, *self.extent, width)
+        if self.weight is None:
+            return nodes
+        owners = np.searchsorted(nodes.last, self.x)
+        rows = np.bincount(owners, self.weight)
+        x = nodes.first + np.bincount(owners, self.weight * (self.x - nodes.first[owners])) / rows
+        if self.single is None:
+            return Nodes(x, rows, nodes.first, nodes.last)
+        counts, squares = (np.bincount(owners, each) for each in (self.weight / self.single, self.weight * self.single))
+        return Nodes(x, rows, nodes.first, nodes.last, np.array([counts.round(_COUNT_DIGITS), squares]))
 
 
 def summarise(values: Array, lower: float, upper: float, width: float = math.inf) -> Nodes:
@@ -73,7 +137,7 @@ def summarise(values: Array, lower: float, upper: float, width: float = math.inf
     pending = [(values, lower, upper)]
     while pending:
         rows, low, high = pending.pop()
-        if len(rows) <= _CELLS or high - low < 1e-300:
+        if len(rows) <= _CELLS or high - low < _NARROWEST:
             loose.append(rows)
             continue
         table = _tally(rows, low, high, _CELLS)

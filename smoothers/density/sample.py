@@ -6,18 +6,40 @@ from typing import Any
 
 import numpy as np
 
+from smoothers.core.columns import Column, as_column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.core.inputs import Column, as_column, complete_rows
+from smoothers.core.notes import Note
+from smoothers.core.rows import Rows, check_rows
+from smoothers.core.scales import NORMAL_IQR, constant_error, in_units, is_constant
 from smoothers.core.text import count, plain
-from smoothers.density.bounds import Bounds, declared_bounds, natural_bounds, shown
-from smoothers.density.nodes import Nodes, summarise
+from smoothers.density.bounds import Bounds, crowded_bounds, declared_bounds, found_bounds
+from smoothers.density.cycle import Cycle, find_cycle
+from smoothers.density.nodes import Nodes, Values
 from smoothers.density.ties import Rounding, find_rounding, find_spikes
 
-NORMAL_IQR = 1.349
 _HEAVY = 2  # Tails are heavy when the sd is this many times the sd that the quartiles imply.
-_FINE = 1 / 32  # The widest node at first, in units of λ.
+_FINE = 1 / 32  # The widest node at first, in units of λ. It serves the bandwidths of up to a million normal rows.
 _FARTHEST = 1e150  # In units of λ; squares must stay finite.
+_TINY, _HUGE = 1e-290, 1e300  # A range or a spread outside these overflows in a quotient.
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The median, the standard deviation and the interquartile range, and the scale λ that they give."""
+
+    median: float
+    sd: float
+    iqr: float
+    scale: float
+
+    @classmethod
+    def of(cls, nodes: Nodes) -> "Spread":
+        lower, median, upper = nodes.quantiles([0.25, 0.5, 0.75]).tolist()
+        sd, iqr = nodes.sd(), upper - lower
+        # Where the quartiles coincide, the distance to the next value stands in for them.
+        robust = (iqr or float(np.abs(nodes.x[nodes.x != median] - median).min())) / NORMAL_IQR
+        return cls(median, sd, iqr, robust if sd > _HEAVY * robust else sd)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,35 +47,70 @@ class Sample:
     """The rows in standard units, z = (x − origin)/unit, where the origin is the median and the unit is λ.
 
     Attributes:
-        body: Every row that is not in a spike. Bandwidths, `sd` and `iqr` come from these.
+        values: Those of the rows, folded onto the ``cycle`` if there is one.
+        body: Every row that is not in a spike. Bandwidths and ``spread`` come from these.
         spikes: Values that are shared by a large part of the rows.
-        bounds: In the data's units.
-        robust: Whether λ comes from the quartiles instead of the standard deviation.
+        bounds: In the data's units, as is ``spread``.
+        given: The arguments ``bounds`` and ``period``, as the user gave them.
+        derived: Finer nodes and stretched samples, kept for the next bandwidth. Two threads may both compute one.
     """
 
-    column: Column
-    extent: tuple[float, float]
-    origin: float
-    unit: float
+    rows: Rows
+    values: Values
+    spread: Spread
     body: Nodes
     spikes: Nodes
     rounding: Rounding
-    bounds: Bounds
-    sd: float
-    iqr: float
-    robust: bool
-    notes: tuple[str, ...]
-    _finer: dict[int, Nodes] = field(default_factory=dict)
+    bounds: Bounds = (None, None)
+    cycle: Cycle | None = None
+    notes: tuple[Note, ...] = ()
+    given: tuple[Any, Any] = (None, None)
+    derived: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def column(self) -> Column:
+        return self.rows.columns[0]
 
     @property
     def n(self) -> int:
         """The number of rows, spikes included."""
-        return len(self.column.values)
+        return self.rows.n
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The least and the greatest value, in the data's units."""
+        return self.values.extent
+
+    @property
+    def origin(self) -> float:
+        return self.spread.median
+
+    @property
+    def unit(self) -> float:
+        return self.spread.scale
+
+    @property
+    def sd(self) -> float:
+        return self.spread.sd / self.unit
+
+    @property
+    def iqr(self) -> float:
+        return self.spread.iqr / self.unit
+
+    @property
+    def robust(self) -> bool:
+        """Whether λ comes from the quartiles instead of the standard deviation."""
+        return self.unit != self.spread.sd
+
+    @property
+    def ends(self) -> Bounds:
+        """The bounds, or the ends of the cycle, in the data's units."""
+        return self.bounds if self.cycle is None else self.cycle.ends
 
     @property
     def support(self) -> tuple[float, float]:
-        """The bounds in standard units, infinite where there is none."""
-        lower, upper = self.bounds
+        """The `ends` in standard units, infinite where there is none."""
+        lower, upper = self.ends
         return (
             -math.inf if lower is None else (lower - self.origin) / self.unit,
             math.inf if upper is None else (upper - self.origin) / self.unit,
@@ -61,115 +118,115 @@ class Sample:
 
     def standard(self, x: Array) -> Array:
         """Points in standard units."""
+        x = x if self.cycle is None else self.cycle.fold_points(x)
         with np.errstate(over="ignore"):
-            return np.clip((x - self.origin) / self.unit, -1e300, 1e300)
+            return np.clip((x - self.origin) / self.unit, -_HUGE, _HUGE)
 
     def original(self, z: Array) -> Array:
         """Points in the data's units, with the bounds exactly as they were given."""
         x = self.origin + self.unit * z
-        for bound, at in zip(self.bounds, self.support, strict=True):
+        for bound, at in zip(self.ends, self.support, strict=True):
             x[z == at] = bound or 0.0
         return x
 
     def in_units(self, value: Any, power: int) -> Any:
         """A quantity whose dimension is length to this ``power``, in the data's units."""
-        with np.errstate(over="ignore", under="ignore"):
-            for _ in range(abs(power)):
-                value = value * self.unit if power > 0 else value / self.unit
-        return value
+        return in_units(value, self.unit, power)
 
     def resolved(self, width: float) -> Nodes:
         """The body, in nodes no wider than ``width``. The answer does not depend on what was asked before."""
         if self.body.widest <= width:
             return self.body
         level = math.floor(math.log(width, 4))
-        if level not in self._finer:  # Two threads may both compute it, to the same result.
-            nodes = summarise(self.column.values, *self.extent, 4.0**level * self.unit).scaled(self.origin, self.unit)
-            self._finer[level] = nodes.take(~np.isin(nodes.x, self.spikes.x))
-        return self._finer[level]
+        if level not in self.derived:
+            nodes = self.values.nodes(4.0**level * self.unit).scaled(self.origin, self.unit)
+            self.derived[level] = nodes.take(~np.isin(nodes.x, self.spikes.x))
+        return self.derived[level]
 
 
-def prepare(x: Any, bounds: Any) -> Sample:
-    """Check a column, summarise it, and settle its scale, ties and bounds."""
-    column, extent, notes = _checked(x)
-    nodes = summarise(column.values, *extent)
-    spiked = find_spikes(nodes)
-    body = nodes.take(~spiked) if spiked.any() else nodes
-    origin, unit, sd, iqr = _spread(body)
-    if not (extent[1] - extent[0]) / _FARTHEST < unit > 1e-300:
-        raise DataError(f"The values of '{column.name}' are too extreme to compute with. Take their logarithm.")
-    if nodes.widest > _FINE * unit:
-        values = nodes.x[spiked]
-        nodes = summarise(column.values, *extent, _FINE * unit)
-        spiked = np.isin(nodes.x, values)
-        body = nodes.take(~spiked)
-        origin, unit, sd, iqr = _spread(body)
-
-    spikes = nodes.take(np.flatnonzero(spiked))
-    for value, rows in zip(spikes.x, spikes.rows, strict=True):
-        notes.append(
-            f"{count(int(rows), 'row')} ({rows / nodes.n:.0%}) are tied at {shown(column, value)}. They are drawn as "
-            "one bump, and only the other rows decide the bandwidth."
-        )
-    if not iqr:
-        notes.append("The middle half of the values are tied, so the interquartile range is zero.")
-    if unit != sd:
-        notes.append(
-            f"'{column.name}' has heavy tails or far outliers, so its scale is taken from the quartiles "
-            f"({plain(unit)}), not from its standard deviation ({plain(sd)})."
-        )
-
-    if isinstance(bounds, str) and bounds == "auto":
-        limits = (None, None) if column.is_date else natural_bounds(nodes, unit)
-        notes += [
-            f"The values are piled against {limit:g} and none passes it, so it is taken as the {side} bound."
-            for side, limit in zip(("lower", "upper"), limits, strict=True)
-            if limit is not None
-        ]
-    else:
-        limits = declared_bounds(bounds, column, *extent)
-        if any(limit is not None and abs(limit - origin) / _FARTHEST > unit for limit in limits):
-            raise DataError(f"A bound is too far from the values of '{column.name}'. Use None for no bound.")
-    rounding = find_rounding(body)
-    return Sample(
-        column,
-        extent,
-        origin,
-        unit,
-        body.scaled(origin, unit),
-        spikes.scaled(origin, unit),
-        Rounding(rounding.gap / unit, rounding.step / unit),
-        limits,
-        sd / unit,
-        iqr / unit,
-        unit != sd,
-        tuple(notes),
-    )
+def own_rows(x: Any, weights: Any = None, frequencies: Any = None) -> Rows:
+    """The complete rows, in a copy that later changes to ``x`` do not reach."""
+    rows = check_rows([as_column(x, "x")], minimum=2, weights=weights, frequencies=frequencies)
+    return replace(rows, columns=[replace(rows.columns[0], values=rows.columns[0].values.copy())])
 
 
-def _checked(x: Any) -> tuple[Column, tuple[float, float], list[str]]:
-    """A private copy of the complete rows, their range, and a note on the rows dropped."""
-    column = as_column(x, "x")
-    notes: list[str] = []
-    values = column.values.copy()
-    least, greatest = (float(values.min()), float(values.max())) if len(values) > 1 else (math.nan, math.nan)
-    if not (math.isfinite(least) and math.isfinite(greatest)):
-        (column,), notes = complete_rows([column], minimum=2)
-        values = column.values
-        least, greatest = float(values.min()), float(values.max())
-    if least == greatest:
-        raise DataError(
-            f"Column '{column.name}' is constant: every value is {shown(column, least)}. Choose a column that varies."
-        )
-    if not 1e-290 < greatest - least < 1e300:
+def prepare(rows: Rows, bounds: Any, period: Any = None) -> Sample:
+    """Summarise a column, and settle its period, scale, ties and bounds."""
+    column, automatic = rows.columns[0], isinstance(bounds, str) and bounds == "auto"
+    values = Values.of(column.values, rows.weight, rows.single)
+    if is_constant(column, *values.extent):
+        raise constant_error(column)
+    if not _TINY < values.extent[1] - values.extent[0] < _HUGE:
         raise DataError(f"The values of '{column.name}' are too extreme to compute with. Rescale the column.")
-    return replace(column, values=values), (least, greatest), notes
+    limits = (None, None) if automatic else declared_bounds(bounds, column, *values.extent)
+    cycle = find_cycle(period, column, values.extent, bounded=limits != (None, None))
+    if cycle is not None:
+        values = Values.of(cycle.fold(column.values), rows.weight, rows.single)
+        if is_constant(column, *values.extent):
+            raise DataError(f"Every value of '{column.name}' has the same place in its cycle. Choose another period.")
+
+    nodes, spiked, spread = summarised(values, column.name, cycle)
+    body, spikes = nodes.take(~spiked) if spiked.any() else nodes, nodes.take(np.flatnonzero(spiked))
+    rounding, notes = find_rounding(body), [*rows.notes, *_remarks(column, nodes, spikes, spread)]
+    if cycle is not None:
+        notes += [Note("These are times of day, so the two ends meet at midnight.", "period")] * (period is None)
+    elif automatic:
+        limits, found = found_bounds(nodes, spread.scale, rounding.step, column)
+        notes += found
+    else:
+        if any(limit is not None and abs(limit - spread.median) / _FARTHEST > spread.scale for limit in limits):
+            raise DataError(f"A bound is too far from the values of '{column.name}'. Use None for no bound.")
+        notes += crowded_bounds(limits, nodes, rounding.step, column)
+    body, spikes = (each.scaled(spread.median, spread.scale) for each in (body, spikes))
+    rounding = Rounding(rounding.gap / spread.scale, rounding.step / spread.scale)
+    return Sample(rows, values, spread, body, spikes, rounding, limits, cycle, tuple(notes), (bounds, period))
 
 
-def _spread(nodes: Nodes) -> tuple[float, float, float, float]:
-    """The median, λ, the standard deviation and the interquartile range."""
-    lower, median, upper = nodes.quantiles([0.25, 0.5, 0.75]).tolist()
-    sd, iqr = nodes.sd(), upper - lower
-    # Where the quartiles coincide, the distance to the next value stands in for them.
-    robust = (iqr or float(np.abs(nodes.x[nodes.x != median] - median).min())) / NORMAL_IQR
-    return median, robust if sd > _HEAVY * robust else sd, sd, iqr
+def summarised(
+    values: Values, name: str, cycle: Cycle | None = None, *, with_spikes: bool = True
+) -> tuple[Nodes, np.ndarray, Spread]:
+    """Nodes that are fine enough for usual bandwidths, a mask of the spikes among them, and the others' spread."""
+
+    def spread_of(nodes: Nodes, spiked: np.ndarray) -> Spread:
+        body = nodes.take(~spiked) if spiked.any() else nodes
+        return Spread.of(body if cycle is None else _cut_opposite(body, cycle))
+
+    nodes = values.nodes()
+    spiked = find_spikes(nodes) if with_spikes else np.zeros(len(nodes), dtype=bool)
+    spread = spread_of(nodes, spiked)
+    if not (values.extent[1] - values.extent[0]) / _FARTHEST < spread.scale > 1 / _HUGE:
+        raise DataError(f"The values of '{name}' are too extreme to compute with. Take their logarithm.")
+    if nodes.widest <= _FINE * spread.scale:
+        return nodes, spiked, spread
+    finer = values.nodes(_FINE * spread.scale)
+    spiked = np.isin(finer.x, nodes.x[spiked])
+    return finer, spiked, spread_of(finer, spiked)
+
+
+def _cut_opposite(nodes: Nodes, cycle: Cycle) -> Nodes:
+    """The nodes on a line that is cut opposite their mean direction, so that their spread ignores where 0 lies."""
+    angles = (nodes.x - cycle.start) * (2 * math.pi / cycle.length)
+    opposite = math.atan2(nodes.rows @ np.sin(angles), nodes.rows @ np.cos(angles)) + math.pi
+    shift = cycle.length * (angles < opposite)
+    moved = replace(nodes, x=nodes.x + shift, first=nodes.first + shift, last=nodes.last + shift)
+    return moved.take(np.argsort(moved.x))
+
+
+def _remarks(column: Column, nodes: Nodes, spikes: Nodes, spread: Spread) -> list[Note]:
+    notes = [
+        Note(
+            f"{count(round(tied), 'row')} ({weight / nodes.total:.0%}) are tied at {column.show(value)}. They are "
+            "drawn as one bump, and only the other rows decide the bandwidth.",
+            "spike",
+        )
+        for value, tied, weight in zip(spikes.x, spikes.counts, spikes.rows, strict=True)
+    ]
+    if not spread.iqr:
+        notes.append(Note("The middle half of the values are tied, so the interquartile range is zero.", "ties"))
+    if spread.scale != spread.sd:
+        text = (
+            f"'{column.name}' has heavy tails or far outliers, so its scale is taken from the quartiles "
+            f"({plain(spread.scale)}), not from its standard deviation ({plain(spread.sd)})."
+        )
+        notes.append(Note(text, "heavy-tails"))
+    return notes

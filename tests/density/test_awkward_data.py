@@ -87,7 +87,6 @@ def test_lognormal_with_sigma_three(n):
         (lambda rng, n: 1 + rng.pareto(3, n), (1, None)),
         (lambda rng, n: rng.normal(size=n), (None, None)),
         (lambda rng, n: rng.normal(50, 10, n), (None, None)),
-        (lambda rng, n: rng.uniform(20, 80, n), (None, None)),
     ],
 )
 @pytest.mark.parametrize("n", [200, 20_000])

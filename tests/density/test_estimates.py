@@ -13,7 +13,6 @@ from smoothers.core.kernels import KERNELS
 from smoothers.density import ESTIMATORS
 from smoothers.density.bins import bin_body
 from smoothers.density.nodes import summarise
-from smoothers.density.sample import prepare
 from tests.data import example
 from tests.density import naive
 
@@ -40,7 +39,7 @@ def test_estimators_match_naive_versions(kernel, bounds, h):
 @pytest.mark.parametrize("bounds", BOUNDS)
 @pytest.mark.parametrize(("degree", "derivative"), [(1, 0), (3, 2), (5, 2), (5, 4)])
 def test_convolution_matches_the_engine(kernel, bounds, degree, derivative):
-    bins = bin_body(prepare(X, bounds), 0.2, kernel, fineness=10)
+    bins = bin_body(sm.fit_density(X, 1, bounds).sample, 0.2, kernel, fineness=10)
     margin = int((1 if kernel.power else 6) * 0.2 / bins.step) + 1  # The engine would see a bound at a padded end.
     inner = np.arange(margin * (bounds[0] is None), len(bins) - margin * (bounds[1] is None))
     expected = bins.fit_at(inner, 0.2, kernel, degree, derivative).estimate
