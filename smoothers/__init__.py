@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from smoothers.averages import Average, MBootstrap, PowellStoker, average_density, average_derivative, partially_linear
 from smoothers.core.columns import Column, as_column, as_columns, as_pandas
-from smoothers.core.compiled import Array
+from smoothers.core.compiled import Array, cores
 from smoothers.core.errors import DataError, ExtrapolationWarning
 from smoothers.core.exports import VERSION, provenance
 from smoothers.core.kernels import KERNELS
@@ -19,17 +19,23 @@ from smoothers.core.selectors import Family, Option, Selector, option, register,
 from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
 from smoothers.examples import ASSETS, EXAMPLES, example_path, load_example
 from smoothers.regression import (
+    Adaptive,
     CrossValidation,
     DirectPlugIn,
+    LocalMSE,
+    MultivariatePlugIn,
+    MultivariateRuleOfThumb,
+    Partition,
+    PredictionBand,
     RegressionFit,
     RuleOfThumb,
     SolveTheEquation,
+    VarianceStabilizing,
+    explain_residuals,
     fit_regression,
+    noise_variance,
+    optimal_bandwidth,
 )
-from smoothers.regression.adaptive import Adaptive
-from smoothers.regression.local import LocalMSE, VarianceStabilizing
-from smoothers.regression.multivariate import MultivariatePlugIn, MultivariateRuleOfThumb, optimal_bandwidth
-from smoothers.regression.plugin import Partition, noise_variance
 
 if TYPE_CHECKING:
     from smoothers import plots as plots
@@ -53,15 +59,72 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
-    "ASSETS", "EXAMPLES", "KERNELS", "Adaptive", "Array", "Average", "AverageModel", "Band", "Bandwidth", "Cheng",
-    "Column", "CrossValidation", "DataError", "DensityFit", "DensityModel", "Design", "DirectPlugIn",
-    "ExtrapolationWarning", "Family", "LeastSquaresCV", "LocalMSE", "LocalTheory", "MBootstrap", "MultivariatePlugIn",
-    "MultivariateRuleOfThumb", "Note", "Option", "Partition", "PowellStoker", "RegressionFit", "RegressionModel",
-    "Rows", "RuleOfThumb", "Selector", "SheatherJones", "Silverman", "Situation", "SolveTheEquation", "Step", "Study",
-    "Table", "VarianceStabilizing", "Variant", "as_column", "as_columns", "as_pandas", "average_density",
-    "average_derivative", "example_path", "fit_density", "fit_regression", "get_model", "load_example",
-    "noise_variance", "optimal_bandwidth", "option", "partially_linear", "provenance", "read_table", "register",
-    "registered", "run_study", "simulate",
+    "ASSETS",
+    "EXAMPLES",
+    "KERNELS",
+    "Adaptive",
+    "Array",
+    "Average",
+    "AverageModel",
+    "Band",
+    "Bandwidth",
+    "Cheng",
+    "Column",
+    "CrossValidation",
+    "DataError",
+    "DensityFit",
+    "DensityModel",
+    "Design",
+    "DirectPlugIn",
+    "ExtrapolationWarning",
+    "Family",
+    "LeastSquaresCV",
+    "LocalMSE",
+    "LocalTheory",
+    "MBootstrap",
+    "MultivariatePlugIn",
+    "MultivariateRuleOfThumb",
+    "Note",
+    "Option",
+    "Partition",
+    "PowellStoker",
+    "PredictionBand",
+    "RegressionFit",
+    "RegressionModel",
+    "Rows",
+    "RuleOfThumb",
+    "Selector",
+    "SheatherJones",
+    "Silverman",
+    "Situation",
+    "SolveTheEquation",
+    "Step",
+    "Study",
+    "Table",
+    "VarianceStabilizing",
+    "Variant",
+    "as_column",
+    "as_columns",
+    "as_pandas",
+    "average_density",
+    "average_derivative",
+    "cores",
+    "example_path",
+    "explain_residuals",
+    "fit_density",
+    "fit_regression",
+    "get_model",
+    "load_example",
+    "noise_variance",
+    "optimal_bandwidth",
+    "option",
+    "partially_linear",
+    "provenance",
+    "read_table",
+    "register",
+    "registered",
+    "run_study",
+    "simulate",
 ]  # fmt: skip
 
 # These modules, and these names from them, load on first use: their libraries are slow to import, or optional.

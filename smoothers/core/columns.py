@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -120,7 +120,7 @@ def as_labels(data: Any, name: str) -> Column:
     """A column of labels of any type, as a code for each label."""
     labelled, data = isinstance(data, pd.DataFrame | pd.Series), as_pandas(data)
     if isinstance(data, Column):
-        return data
+        return replace(as_labels(data.values, data.name), index=data.index)
     if not isinstance(data, pd.DataFrame | pd.Series | pd.Index):
         data = as_array(np.asarray(data, dtype=object) if isinstance(data, list) else data, name)
     frame = pd.DataFrame(data)

@@ -56,6 +56,7 @@ class Bandwidth(Summarised):
     narrowest: Array | float = 1.0
     columns: Sequence[Column] = ()  # The smoothed columns, which points are checked against.
     guarded: bool = False  # Whether a fit at this bandwidth bridges gaps, and keeps to the range of y.
+    asked: str = ""  # The selector that was asked for, such as "auto", whichever one then ran.
     flat: tuple[int, ...] = ()  # The predictors that a guarded surface leaves out, by position.
 
     def __post_init__(self) -> None:

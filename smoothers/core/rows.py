@@ -95,9 +95,14 @@ def check_rows(
         )
     weight, single = _on_one_scale(values.get("weights"), values.get("frequencies"))
     size = n if weight is None or single is None else float(weight.sum())
-    codes = np.unique(values["clusters"], return_inverse=True)[1] if "clusters" in values else None
+    codes = _renumbered(values["clusters"].astype(np.int64)) if "clusters" in values else None
     notes += dropped + _worth(n, size)
     return Rows(every[: len(columns)], notes, n, size, weight, single, codes, kept)
+
+
+def _renumbered(codes: Indices) -> Indices:
+    """Codes from 0, with none left unused."""
+    return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
 
 
 def _take(column: Column, rows: Indices) -> Column:

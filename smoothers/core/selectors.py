@@ -147,6 +147,6 @@ def choose_bandwidth(bandwidth: Any, family: Family, problem: Any, d: int, colum
         as_bandwidths(bandwidth.h, d)
         return bandwidth
     if selector := resolve(bandwidth, family, d):
-        return selector.select(problem)
+        return dataclasses.replace(selector.select(problem), asked=selector.name)
     h = as_bandwidths(bandwidth, d, columns)
     return Bandwidth(float(h[0]) if d == 1 else h, "manual", explanation=[Step("The bandwidth was set by hand.")])

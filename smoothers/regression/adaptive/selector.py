@@ -11,6 +11,7 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.selectors import Selector, register
 from smoothers.core.text import plain, tex
 from smoothers.regression.adaptive.search import FREEDOM_PRICE, WIGGLE_PRICE, WIGGLE_SHARE, AdaptiveFindings, Search
+from smoothers.regression.multivariate.adaptive import adapt
 from smoothers.regression.problem import Problem
 
 _WORTH_SAYING = 1.5  # Rows that move together get a sentence when they raise the price by this factor.
@@ -34,10 +35,11 @@ class Adaptive(Selector):
     name = "adaptive"
     label = "Adaptive"
     family = "regression"
-    dimensions = range(1, 2)
     is_local = True
 
     def select(self, problem: Problem) -> Bandwidth:
+        if problem.sample.d > 1:
+            return adapt(problem)
         found = Search(problem).run()
         return explained(problem, found, found.widths)
 
