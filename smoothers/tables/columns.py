@@ -107,6 +107,7 @@ def _convert(raw: Cells, cells: Cells, look: _Look, name: str, proof: Counter[st
         if not np.isnan(hours).all():
             reading.notes.append(f"'{name}' holds times such as {look.sample[0]}, read as hours: 1:30 is 1.5.")
             _report_losses(cells, np.isnan(hours := parse_clock_times(cells)), name, "times", reading)
+            reading.times_of_day += [name] * bool(np.nanmax(hours) <= 24)
             return hours
     if unit := _shared_unit(look.sample):
         reading.notes.append(f"Read the numbers in '{name}' without their unit, '{unit}'.")

@@ -64,6 +64,7 @@ class Reading:
 
     format: str = ""
     separator: str = ""  # The delimiter in use; empty for a workbook.
+    times_of_day: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumptions: dict[str, Assumption] = field(default_factory=dict)
 
@@ -82,4 +83,6 @@ class Reading:
         notes = list(dict.fromkeys(self.notes))
         if len(notes) > 40:
             notes[40:] = [f"There are {len(notes) - 40:,} more notes like these."]
+        if self.times_of_day:
+            frame.attrs["times_of_day"] = self.times_of_day
         return Table(frame, notes, self.format, list(self.assumptions.values()))

@@ -230,3 +230,8 @@ def test_stray_text_in_the_first_rows_does_not_displace_the_names(top):
     frame = sm.read_table("\n".join(rows).encode()).frame
     assert list(frame) == ["dose", "effect"] and len(frame) == len(rows) - 1
     assert frame.isna().sum().sum() == len(top)
+
+
+def test_times_of_day_are_listed_and_longer_spans_are_not():
+    frame = read("at,took,v\n01:30,26:10,1\n14:15,3:00,2\n").frame
+    assert frame.attrs["times_of_day"] == frame["at"].attrs["times_of_day"] == ["at"]
