@@ -15,6 +15,7 @@ from smoothers.regression import RegressionFit
 
 # A sentence quotes no point whose band is both this many times its usual width and this share of the curve's range.
 _VAGUE_WIDTH, _VAGUE_SHARE = 3.0, 0.4
+_STRAYS, _FAR = 0.002, 0.1  # Nor an end where this share of the rows takes up more than this share of the range.
 _MOST_OF_IT = 0.9  # A curve has levelled off once it has made this share of its move,
 _LONG_FLAT = 0.3  # if this share of the range remains,
 _FLATTER = 0.5  # and the band allows it at most this share of its earlier slope.
@@ -108,9 +109,16 @@ def _firm(line: Array, width: Array) -> np.ndarray:
     return usual | (width <= _VAGUE_SHARE * np.ptp(line[usual]))
 
 
+def _bulk(x: Array) -> tuple[float, float]:
+    """The range of x, less an end where a very few rows take up much of it."""
+    least, low, high, most = np.quantile(x, (0, _STRAYS, 1 - _STRAYS, 1))
+    far = _FAR * (most - least)
+    return (low if low - least > far else -np.inf), (high if most - high > far else np.inf)
+
+
 def _shape(fit: RegressionFit, x: Wording, y: _Response) -> str:
-    grid = fit.grid()
-    grid = grid[fit.supported(x.points(grid))]
+    grid, (first, last) = fit.grid(), _bulk(x.column.values)
+    grid = grid[fit.supported(x.points(grid)) & (fit.period is not None or (grid >= first) & (grid <= last))]
     points = x.points(grid)
     line, band = fit.predict(points), fit.band(points, strict_level(grid, fit.bandwidth.at(points)[:, 0]))
     firm = _firm(line, band.upper - band.lower)
@@ -125,7 +133,7 @@ def _shape(fit: RegressionFit, x: Wording, y: _Response) -> str:
     start, end, rises = turns[0], turns[1], line[turns[1]] > line[turns[0]]
     highest, lowest = max(turns, key=line.__getitem__), min(turns, key=line.__getitem__)
     if fit.period is not None:
-        return f"{y.subject} peaks at {place(highest)}, and is lowest, {place(lowest)}."
+        return f"{y.subject} peaks at {place(highest)}, and falls to {place(lowest)}."
     if len(turns) == 2:
         knee = _knee(grid, line, (lower, upper), start, end)
         end, verb, rest = knee or end, "rises" if rises else "falls", ", and then levels off" if knee else ""
@@ -136,7 +144,7 @@ def _shape(fit: RegressionFit, x: Wording, y: _Response) -> str:
         return f"{y.subject} {verb} {place(end)}, {since} from {place(start)}, and then {then} to {place(turns[2])}."
     peaks = sum(line[at] > line[before] for before, at in pairwise(turns[:-1]))
     clear = f", with {number(peaks)} clear peaks" if peaks > 1 else ""
-    return f"{y.subject} rises and falls{clear}. It peaks at {place(highest)}, and is lowest, {place(lowest)}."
+    return f"{y.subject} rises and falls{clear}. Its high is {place(highest)}, and its low {place(lowest)}."
 
 
 def _knee(x: Array, line: Array, band: tuple[Array, Array], start: int, end: int) -> int | None:

@@ -12,7 +12,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.text import plain
 
 _DATE_FORMATS = ((3000, "%b %Y"), (10, "%Y-%m-%d"), (0.05, "%Y-%m-%d %H:%M"), (0, "%H:%M:%S"))  # By the span in days.
-_COMMAS_FROM = 10_000  # Smaller whole numbers may be years.
+_YEARS = (1000, 2200)  # A column within these may hold years, which take no commas.
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
@@ -37,7 +37,8 @@ class Wording:
         if self.logged:
             return plain(float(f"{10**value:.3g}"))
         if self.column.kind == "number":
-            return rounded(value, span)
+            shown, ends = rounded(value, span), (self.column.values.min(), self.column.values.max())
+            return shown.replace(",", "") if _YEARS[0] <= ends[0] and ends[1] <= _YEARS[1] else shown
         if self.column.kind == "duration":
             return str(pd.Timedelta(days=value).round("s" if span * 86_400 > 100 else "us")).removeprefix("0 days ")
         if self.column.is_date and not isinstance(self.column.dtype, pd.PeriodDtype):
@@ -59,7 +60,7 @@ def rounded(value: float, span: float) -> str:
     if abs(value) >= 10.0 ** -(places + 1):
         places = max(places, 1 - math.floor(math.log10(abs(value))))
     value = round(float(value), places)
-    digits = f"{abs(value):,.10g}" if abs(value) >= _COMMAS_FROM else f"{abs(value):.10g}"
+    digits = f"{abs(value):,.10g}"
     return f"−{digits}" if value < 0 else digits
 
 

@@ -52,7 +52,9 @@ def test_noise_does_not_score_by_being_overfitted():
 def test_missing_values_and_weights_count():
     frame = table()
     frame.loc[::2, "out"], frame.loc[::3, "a"] = np.nan, np.inf
-    assert survey(frame).strongest("out")[0].score == pytest.approx(0.5, abs=0.08)
+    known = frame[np.isfinite(frame.a + frame.out)]
+    truth = 1 - (known.out - known.a**2).var() / known.out.var()
+    assert survey(frame).strongest("out")[0].score == pytest.approx(truth, abs=0.05)
     x = np.random.default_rng(0).random(1000)
     first, crossed = np.arange(1000) < 500, pd.DataFrame({"x": x, "y": np.where(np.arange(1000) < 500, x, 1 - x)})
     assert (
