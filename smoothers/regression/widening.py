@@ -1,20 +1,18 @@
-"""What keeps a surface to its data: widening that keeps the bandwidths' shape, and the range of y."""
+"""Widening for several predictors, which keeps the bandwidths' shape."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from smoothers.core.basis import Basis, Exponents
+from smoothers.core.basis import Basis
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, compiled, first_at_least, in_slices
-from smoothers.core.engine import LocalFit
 from smoothers.regression.problem import Problem
 
 _NEIGHBOURS = 5  # Enough for a plane in four predictors, and a few to spare in two.
 _FEWEST_NEIGHBOURS = 3  # A line and one to spare, as with one predictor.
 _REACH = 2.0  # In Gaussian bandwidths. A row there has a seventh of the greatest weight.
-_ROUNDING = 1e-9  # In standard deviations of y.
 
 
 def widened(
@@ -52,13 +50,6 @@ def widened(
 
     in_slices(task, len(points), work=len(points) * len(cloud) / 4)  # Most points stop early.
     return widths * factors[:, None]
-
-
-def within_range(problem: Problem, fit: LocalFit, exponents: Exponents) -> Array:
-    """A fit, or its derivative, once it is held within the range of y. A local plane overshoots at the cloud's edge."""
-    scale, heights = problem.sample.y_scale, fit.derivative(fit.basis.terms[0])
-    held = np.clip(heights, (scale.lower - scale.centre) / scale.sd, (scale.upper - scale.centre) / scale.sd)
-    return np.where(np.abs(heights - held) <= _ROUNDING, fit.derivative(exponents), 0.0) if any(exponents) else held
 
 
 @compiled

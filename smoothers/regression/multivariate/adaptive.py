@@ -75,7 +75,7 @@ class _Family:
 
     def search(self, held: HeldOut, flat: tuple[int, ...] = ()) -> PatternSearch:
         def error(place: Array) -> float:
-            return float(held.errors_of_fit(self.widths(place)(held.nodes.points), flat).sum()) / held.rows
+            return held.score(self.widths(place)(held.nodes.points), flat)
 
         d = len(self.lower) - 1
         free = [axis for axis in range(d) if axis not in flat] + [d] * any(j not in flat for j in self.skew.axes)

@@ -12,8 +12,10 @@ from smoothers.core.text import count
 from smoothers.regression.multivariate.adaptive import adapt
 from smoothers.regression.multivariate.blocks import QUARTIC_VALUES, ROWS_PER_TERM
 from smoothers.regression.multivariate.plugin import MultivariatePlugIn
+from smoothers.regression.multivariate.recipe import Recipe
 from smoothers.regression.multivariate.skew import Skew
-from smoothers.regression.multivariate.subsets import HeldOut, bounds
+from smoothers.regression.multivariate.steps import result
+from smoothers.regression.multivariate.subsets import HeldOut, bounds, thinned
 from smoothers.regression.problem import Problem
 
 _WORTH_HAVING = 0.01  # A rival must cut the leave-one-out error by this share,
@@ -21,6 +23,8 @@ _STANDARD_ERRORS = 1.0  # and by this many standard errors,
 _ROUNDING = 1e-16  # and by more than this for each row.
 _PAIRS = 8e6  # What each look at a rival may cost, in kernel values,
 _LEAST_NODES = 200  # though it always predicts this many nodes.
+# With three predictors or more, binning saves the plug-in's pilots little. So many rows fix h to a few per cent.
+_PLUG_IN_ROWS = 60_000
 _WHY_ADAPTIVE = "The bandwidths are found by trial, because {}."
 
 
@@ -30,7 +34,7 @@ def automatic(problem: Problem) -> Bandwidth:
     if obstacle := _obstacle(problem):
         return adapt(problem).because(_WHY_ADAPTIVE.format(obstacle))
 
-    plug_in = MultivariatePlugIn().select(problem)
+    plug_in = _plug_in(problem)
     h = plug_in.h / sample.sd
     held = HeldOut(problem, problem.cloud(h, cells=1), pairs=_PAIRS, least=_LEAST_NODES)
     errors = held.errors_of_fit(h)
@@ -41,6 +45,17 @@ def automatic(problem: Problem) -> Bandwidth:
             return tried.because(_WHY_ADAPTIVE.format(doubt))
     why = "The multivariate plug-in is used, since a check by cross-validation found nothing clearly better."
     return replace(plug_in, explanation=[Step(why), *plug_in.explanation], guarded=held.stays_in_range(h))
+
+
+def _plug_in(problem: Problem) -> Bandwidth:
+    """`multi-pi`. The noise and the curvature do not depend on n, so part of a large sample can measure them."""
+    rule = MultivariatePlugIn()
+    if problem.sample.d < 3 or problem.sample.n <= _PLUG_IN_ROWS:
+        return rule.select(problem)
+    measured = Recipe(thinned(problem, _PLUG_IN_ROWS)).plug_in(rule.pilot_factor)
+    chosen = result(rule.name, Recipe(problem), measured, problem.degree)
+    step = Step(f"To save time, the noise and the curvature are measured on {_PLUG_IN_ROWS:,} well-spread rows.")
+    return replace(chosen, explanation=[step, *chosen.explanation])
 
 
 def _obstacle(problem: Problem) -> str:

@@ -1,18 +1,20 @@
 """What a plot of a fitted surface needs besides its values."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.points import as_points
-from smoothers.regression.fit import RegressionFit
 from smoothers.regression.multivariate.findings import Estimates
 from smoothers.regression.multivariate.plugin import MultivariatePlugIn
 from smoothers.regression.multivariate.support import Footprint, bulk_of
 
+if TYPE_CHECKING:
+    from smoothers.regression.fit import RegressionFit
 
-def estimates(fit: RegressionFit) -> Estimates:
+
+def estimates(fit: "RegressionFit") -> Estimates:
     """The blocks, Cp, curvature and error curve behind a fit's bandwidth; `multi-pi`'s, if its selector has none.
 
     Raises:
@@ -30,7 +32,7 @@ def estimates(fit: RegressionFit) -> Estimates:
     return MultivariatePlugIn().select(fit._problem).findings
 
 
-def supported(fit: RegressionFit, points: Any) -> np.ndarray:
+def supported(fit: "RegressionFit", points: Any) -> np.ndarray:
     """Whether there is enough data to show the fit at each of ``points`` (k, d), as booleans of shape (k,).
 
     A point must lie within the data's range, and have three rows in reach or one close by. So every row is supported.
@@ -45,7 +47,7 @@ def supported(fit: RegressionFit, points: Any) -> np.ndarray:
     return Footprint.of(sample).contains(sample.inward(as_points(points, sample.columns)))
 
 
-def bulk(fit: RegressionFit) -> Array:
+def bulk(fit: "RegressionFit") -> Array:
     """The lower and the upper limits that a map of the fit should span, with shape (2, d). Dates are in days.
 
     They are the range of each predictor, unless a few far rows would squeeze the rest into a corner. Then they take in

@@ -62,7 +62,12 @@ class Recipe:
     """One run of a rule. ``blocks`` holds a count for each axis, or None to leave them to Cp."""
 
     def __init__(
-        self, problem: Problem, *, scalar: bool, blocks: Counts | None, weight_function: WeightFunction | None
+        self,
+        problem: Problem,
+        *,
+        scalar: bool = False,
+        blocks: Counts | None = None,
+        weight_function: WeightFunction | None = None,
     ) -> None:
         self.problem, self.sample, self.kernel = replace(problem, degree=1), problem.sample, problem.kernel
         self.scalar, self.fixed, self.weight_function = scalar, blocks, weight_function

@@ -7,7 +7,7 @@ import numpy as np
 
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices
-from smoothers.core.engine import EXACT_REACH, QUICK_REACH, LocalFit, local_fit
+from smoothers.core.engine import EXACT_REACH, QUICK_REACH, LocalFit
 from smoothers.core.lazy import cached_property
 from smoothers.core.notes import Note
 from smoothers.core.spacing import projection
@@ -125,15 +125,22 @@ class HeldOut:
         """Each node's sum of squared errors, as the named selectors score bandwidths: with one floor for all axes."""
         return self._fit(np.maximum(h, self._floor)).left_out_errors(self.nodes)
 
-    def errors_of_fit(self, h: Array, flat: Sequence[int] = ()) -> Array:
+    def errors_of_fit(self, h: Array) -> Array:
         """The same for the surface that `auto` draws: widened in proportion, and held within the range of y."""
-        fit, nodes = self._widened_fit(h, flat), self.nodes
-        about_their_means = fit.left_out_errors(replace(nodes, y=fit.estimate))
-        return about_their_means + nodes.weight * (nodes.y - np.clip(fit.estimate, *self._extremes[:, 0])) ** 2
+        return self._held_errors(self._fit(self._widened(h, ())))
+
+    def score(self, h: Array, flat: Sequence[int] = ()) -> float:
+        """The mean of `errors_of_fit` at a bandwidth for each node, times the median factor by which those widen.
+
+        Bandwidths that widen at most rows all give the same rough fit. That factor keeps a search off this plateau.
+        """
+        widths = self._widened(h, flat)
+        factor = np.median((widths / h).min(axis=1))
+        return float(factor * self._held_errors(self._fit(widths)).sum()) / self.rows
 
     def stays_in_range(self, h: Array, flat: Sequence[int] = ()) -> bool:
         """Whether to hold the fit within the range of y. Not if it predicts well even the rows beyond the others'."""
-        nodes, fitted = self.nodes, self._widened_fit(h, flat).estimate
+        nodes, fitted = self.nodes, self._fit(self._widened(h, flat)).estimate
         (lowest, second_lowest), (highest, second_highest) = self._extremes
         lower = np.where(nodes.y < second_lowest, second_lowest, lowest)
         upper = np.where(nodes.y > second_highest, second_highest, highest)
@@ -141,15 +148,18 @@ class HeldOut:
             return True
         return bool(nodes.squared_error(held).sum() <= _COSTLY * nodes.squared_error(fitted).sum())
 
-    def _widened_fit(self, h: Array, flat: Sequence[int]) -> LocalFit:
-        return self._fit(widened(self._problem, self._cloud, self.nodes.points, h, flat=flat, spare=1))
+    def _held_errors(self, fit: LocalFit) -> Array:
+        nodes = self.nodes
+        about_their_means = fit.left_out_errors(replace(nodes, y=fit.estimate))
+        return about_their_means + nodes.weight * (nodes.y - np.clip(fit.estimate, *self._extremes[:, 0])) ** 2
+
+    def _widened(self, h: Array, flat: Sequence[int]) -> Array:
+        return widened(self._problem, self._cloud, self.nodes.points, h, flat=flat, spare=1)
 
     def _fit(self, widths: Array) -> LocalFit:
         problem = self._problem
         reach = QUICK_REACH if problem.widen else EXACT_REACH  # Unwidened, a lone row's slope rests on distant rows.
-        return local_fit(
-            self._cloud, self.nodes.points, widths, problem.kernel, problem.basis, leave_out=self._own, reach=reach
-        )
+        return problem.fit(self._cloud, self.nodes.points, widths, leave_out=self._own, reach=reach)
 
     @cached_property
     def _floor(self) -> Array:

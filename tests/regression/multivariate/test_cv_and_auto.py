@@ -5,15 +5,14 @@ import pytest
 from scipy.optimize import minimize
 
 import smoothers as sm
-from smoothers.regression.multivariate import automatic, optimal_bandwidth
+from smoothers.regression.multivariate import optimal_bandwidth
 from tests.data import example
 from tests.regression.multivariate import naive
 from tests.regression.multivariate.samples import MODELS, waves
 
 
 def auto(x, y, **options):
-    fit = sm.fit_regression(x, y, 1.0, **options)
-    return fit.refit(automatic(fit._problem))
+    return sm.fit_regression(x, y, "auto", **options)
 
 
 @pytest.mark.parametrize("scalar", [False, True])
@@ -56,7 +55,7 @@ def test_auto_keeps_the_plug_in_on_the_papers_model():
     assert (fit.bandwidth.h == fit.refit("multi-pi").bandwidth.h).all()
 
 
-def test_auto_moves_to_cv_and_says_why():
+def test_auto_moves_to_adaptive_and_says_why():
     x, y = waves(600)
     noise = np.random.default_rng(1).normal(0, 0.3, 600)
     for fit, reason in [
@@ -65,9 +64,10 @@ def test_auto_moves_to_cv_and_says_why():
         (auto(np.column_stack([x[:, 0], (3 * x[:, 1]).round()]), y), "'x2' has too few distinct values"),
         (auto(x, np.sin(6 * x[:, 0]) + x[:, 1] + noise), "'x2' shows no clear curvature"),
         (auto(x, np.sin(25 * x[:, 0]) * np.sin(19 * x[:, 1]) + noise), "finer detail"),
+        (auto(np.exp(5 * x), y), "unevenly spread along 'x1'"),
     ]:
-        assert fit.bandwidth.method == "cv" and reason in fit.bandwidth.explanation[0].text
-        assert (fit.bandwidth.h == fit.refit("cv").bandwidth.h).all()
+        assert fit.bandwidth.method == "adaptive" and reason in fit.bandwidth.explanation[0].text
+        assert (fit.bandwidth.h == fit.refit("adaptive").bandwidth.h).all()
 
 
 @pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov"])

@@ -7,17 +7,23 @@ import pandas as pd
 import pytest
 
 import smoothers as sm
-from smoothers.regression.multivariate import curvature_functional, optimal_bandwidth
+from smoothers.regression.multivariate import curvature_functional, optimal_bandwidth, pilot_bias_ratio
 from smoothers.studies.designs import lattice
 from tests.regression.multivariate.samples import MODELS
 
 TABLE = pd.read_csv(str(files("smoothers.studies") / "reference" / "yang_tschernig_tables.csv"))
+_MODEL_5 = "Model 5's error is 1.17 to 1.33 of the paper's even at the optimal h, so the cause is not in a selector."
+_STEADIER = "With few rows for each term of the quartic, our rule of thumb has 0.4 to 0.75 of the paper's error."
 
 
 @pytest.mark.parametrize(("model", "total"), [(1, 48.8), (2, 194.8), (3, 608.8), (4, 3129.3)])
 def test_total_curvature(model, total):
     points, weights = MODELS[model].design.quadrature()
     assert curvature_functional(MODELS[model].curvatures(points), weights).sum() == pytest.approx(total, abs=0.05)
+
+
+def miss(*cell, because):
+    return pytest.param(*cell, marks=pytest.mark.xfail(reason=because, raises=AssertionError, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -32,6 +38,12 @@ def test_total_curvature(model, total):
         (4, 100, "scalar", "optimal"),
         (5, 250, "diagonal", "pi"),
         (6, 250, "diagonal", "rot"),
+        miss(5, 500, "diagonal", "optimal", because=_MODEL_5),
+        miss(5, 250, "scalar", "optimal", because=_MODEL_5),
+        miss(5, 100, "scalar", "pi", because=_MODEL_5),
+        miss(3, 100, "scalar", "rot", because=_STEADIER),
+        miss(4, 100, "diagonal", "rot", because=_STEADIER),
+        miss(6, 500, "scalar", "rot", because=_STEADIER),
     ],
 )
 def test_mean_ise(number, n, shape, selector):
@@ -43,13 +55,17 @@ def test_mean_ise(number, n, shape, selector):
         rule = (sm.MultivariatePlugIn if selector == "pi" else sm.MultivariateRuleOfThumb)(scalar=scalar)
     grid, rng = lattice(np.linspace(0, 1, {2: 50, 3: 14, 4: 7}[model.d]), model.d), np.random.default_rng([number, n])
     fits = (sm.fit_regression(*model.draw(n, rng), rule, widen=False) for _ in range(100))
-    errors = sorted(np.mean((fit.predict(grid) - model.truth(grid)) ** 2) for fit in fits)
+    errors = [np.mean((fit.predict(grid) - model.truth(grid)) ** 2) for fit in fits]
     published = TABLE.set_index(["model", "n", "shape", "selector"]).mean_ise[number, n, shape, selector]
-    if selector == "rot":
-        assert np.mean(errors[:-1]) / published <= 1.25
-    else:
-        low, high = (0.95, 1.45) if number == 5 else (0.8, 1.25) if n == 100 else (0.85, 1.18)
-        assert low <= np.mean(errors) / published <= high
+    low, high = (0.8, 1.25) if n == 100 else (0.85, 1.18)
+    assert low <= np.mean(errors) / published <= high
+
+
+def test_figure_1():
+    """The paper's r(ρ), as it prints it."""
+    rho, d, c = np.array([0.7, 1, 2, 3]), 4, 4
+    first, second = c ** (2 / (d + 6)), c ** (-(d + 4) / (d + 6))
+    assert pilot_bias_ratio(rho, d) == pytest.approx((first * rho**2 + second / rho ** (d + 4)) / (first + second))
 
 
 def test_optimum_of_an_additive_quadratic_has_a_closed_form():
