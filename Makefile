@@ -1,16 +1,22 @@
 # Each target first makes a virtual environment in .venv, and installs what it needs.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+LIBRARY_TESTS := tests --ignore tests/browser --ignore tests/views --ignore tests/test_docs.py
 # The library runs its own threads, and BLAS's only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run test lint bench tables browser
+.PHONY: run test lowest lint bench tables browser nginx
 
 run: .venv/has-app
 	$(BIN)/smoothers serve $(ARGS)
 
-test: .venv/has-test browser
+test: .venv/has-test browser nginx
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+
+# The library's tests, with each dependency at the lowest version that pyproject.toml allows.
+lowest: .venv/has-lowest
+	NUMBA_CACHE_DIR=$(LOWEST)/compiled $(LOWEST)/bin/python -m pytest -n auto --maxprocesses 4 $(LIBRARY_TESTS) $(ARGS)
 
 lint: .venv/has-test
 	$(BIN)/ruff check .
@@ -29,11 +35,22 @@ browser: | .venv/has-test
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
 		|| sh tools/debian-install chromium fonts-dejavu-core || $(BIN)/playwright install chromium
 
+nginx:
+	@command -v nginx >/dev/null || test -x /usr/sbin/nginx || sh tools/debian-install nginx-light
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/has-app: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# The test tools have no floors, so they are chosen afterwards, to suit the rest.
+.venv/has-lowest: .venv/has-test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --extra dask --extra sklearn \
+		--no-deps --output-file $(LOWEST)/floors.txt pyproject.toml
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/floors.txt --extra test -r pyproject.toml
 	touch $@
 
 .venv/has-%: pyproject.toml | $(BIN)/python

@@ -39,7 +39,7 @@ from smoothers.regression import (
 
 if TYPE_CHECKING:
     from smoothers import plots as plots
-    from smoothers.plots import explore as explore
+    from smoothers.dashboard import explore as explore
     from smoothers.sklearn import KernelDensity as KernelDensity
     from smoothers.sklearn import KernelRegressor as KernelRegressor
     from smoothers.studies import (
@@ -130,8 +130,9 @@ __all__ = [
 # These modules, and these names from them, load on first use: their libraries are slow to import, or optional.
 _LAZY = {
     "analysis": (),
+    "dashboard": ("explore",),
     "findings": (),
-    "plots": ("explore",),
+    "plots": (),
     "sklearn": ("KernelDensity", "KernelRegressor"),
     "studies": (
         "AverageModel", "DensityModel", "Design", "LocalTheory", "RegressionModel", "Situation", "Study", "Variant",
