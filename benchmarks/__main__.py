@@ -11,7 +11,7 @@ from smoothers.core.compiled import cores
 SUITES = {
     "speed": ("Speed", "speed", "rows"),
     "scaling": ("Ten times the rows", "scaling", "rows"),
-    "pairs": ("Real column pairs", "real_data", "accuracy"),
+    "pairs": ("Real column pairs", "pictures", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "starts": ("Starting", "dashboard", "starts"),

@@ -1,10 +1,9 @@
-"""`auto` against a spline on 150 real column pairs, and every selector on the same columns."""
+"""Every selector on the columns of 150 real pairs: each gives finite numbers, or says why it cannot."""
 
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,42 +12,7 @@ import pandas as pd
 import smoothers as sm
 from benchmarks.pairs import Pair, real_pairs
 from benchmarks.report import Row, duration
-from smoothers.core.selectors import registered
-
-SHEETS = Path(__file__).parent / "output"
-
-
-def accuracy() -> Iterator[Row]:
-    pairs, ratios, finite = list(real_pairs()), [], 0
-    for pair in pairs:
-        train, test = pair.split()
-        fit = sm.fit_regression(pair.x[train], pair.y[train])
-        predicted = fit.predict(pair.x[test])
-        finite += bool(np.isfinite([fit.bandwidth.h, *predicted]).all())
-        if np.isfinite(pair.gam):
-            ratios.append(pair.ratio(predicted))
-    mean, bad = float(np.exp(np.mean(np.log(ratios)))), sum(ratio > 1.5 for ratio in ratios)
-    in_r = f"R `dpill`: {sum(np.isfinite(pair.dpill) for pair in pairs)}"
-    yield Row("Finite answers from `auto`", f"{finite}", in_r, "", f"{len(pairs)}", met=finite == len(pairs))
-    yield Row("Test error, geometric mean", "", "R `gam`", f"{mean:.3f}", "≤ 0.97", met=mean <= 0.97)
-    yield Row("Pairs above 1.5 of its error", f"{bad}", "R `gam`", f"worst {max(ratios):.2f}", "≤ 4", met=bad <= 4)
-    _draw(pairs)
-
-
-def _draw(pairs: list[Pair]) -> None:
-    """A low test error can hide an ugly curve, so the fits are saved to be looked at."""
-    from matplotlib.figure import Figure
-
-    SHEETS.mkdir(parents=True, exist_ok=True)
-    for first in range(0, len(pairs), 50):
-        figure = Figure(figsize=(20, 10), layout="tight")
-        for pair, axes in zip(pairs[first:], figure.subplots(5, 10).ravel(), strict=False):
-            fit = sm.fit_regression(pair.x, pair.y)
-            axes.plot(pair.x[:3000], pair.y[:3000], ".", color="0.6", markersize=2)
-            axes.plot(fit.grid(), fit.predict(fit.grid()))
-            axes.set(xticks=[], yticks=[])
-            axes.set_title(f"{pair.title[:28]} ({fit.bandwidth.method})", fontsize=7, parse_math=False)
-        figure.savefig(SHEETS / f"{first // 50 + 1}.png")
+from smoothers import registered
 
 
 def _calls(pair: Pair) -> Iterator[tuple[str, str, Callable[[], Any]]]:
