@@ -39,7 +39,7 @@ class Picture:
         fit, points, seen = sm.fit_regression(x, y), np.linspace(x.min(), x.max(), _POINTS), _SEEN * np.ptp(y)
         line, band, predicted = fit.predict(points), fit.band(points), fit.predict(pair.x[test])
         return cls(
-            pair.ratio(predicted),
+            pair.ratio(predicted) if np.isfinite(pair.gam) else np.nan,
             bool(np.isfinite([fit.bandwidth.h, *predicted, *band.lower, *band.upper]).all()),
             sum(len(find_peaks(sign * line, prominence=seen)[0]) for sign in (1, -1)),
             bool(line.min() < y.min() - seen or line.max() > y.max() + seen),
