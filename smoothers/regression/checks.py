@@ -21,6 +21,7 @@ _SLIVER, _BULK = 0.1, 0.8  # A column is heavily skewed when that share of its r
 def check_fit(prepared: Prepared, smoother: Smoother) -> list[Note]:
     """The notes that come from looking at a fit and its rows."""
     sample, guarded = smoother.sample, smoother.bandwidth.guarded
+    follows_skew = guarded and smoother.bandwidth.local is not None
     rows = runs_of_rows(sample.n, sample.d)
     at_rows = smoother.at(sample.x.T[rows])
     across = smoother.at(sample.lower + sample.span * np.linspace(0, 1, _ACROSS)[:, None]) if sample.d == 1 else at_rows
@@ -33,7 +34,7 @@ def check_fit(prepared: Prepared, smoother: Smoother) -> list[Note]:
         *([] if guarded else _overshoot(smoother, across)),
         *(_outcome(prepared, smoother, across) or _outliers(prepared, smoother)),
         *_dependence(prepared, residuals_at(smoother, rows, at_rows)),
-        *(note for column in sample.columns for note in heavy_skew(column)),
+        *(note for column in (() if follows_skew else sample.columns) for note in heavy_skew(column)),
     ]
 
 
@@ -54,10 +55,10 @@ def _gaps(smoother: Smoother) -> list[Note]:
 
 
 def _sparse_places(smoother: Smoother, fit: LocalFit) -> list[Note]:
-    problem, sample, h = smoother.problem, smoother.sample, smoother.h
+    problem, sample = smoother.problem, smoother.sample
     where = f"of the range of '{sample.names[0]}'" if sample.d == 1 else "of the rows"
     if problem.widen:
-        share = np.mean((problem.floor(fit.points, h=h) > _WIDER * h).any(axis=1) & (fit.h > _WIDER * h).any(axis=1))
+        share = np.mean((fit.h > _WIDER * smoother.chosen(fit.points)).any(axis=1))
         text = f"The bandwidth widens over {percent(share)} {where}, where the data is sparse."
         return [Note(text, "widened")] if share else []
     if share := np.mean(fit.degenerate):

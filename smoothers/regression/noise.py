@@ -14,8 +14,8 @@ from smoothers.core.spacing import Spacing
 from smoothers.regression.options.links import Count
 from smoothers.regression.options.samples import representative
 from smoothers.regression.options.spread import Spread
-from smoothers.regression.problem import Problem
 from smoothers.regression.smoother import Smoother
+from smoothers.regression.widening import widened
 
 _MOST_PAIRS = 4e7  # With several predictors, residuals are taken at no more nodes than this budget allows.
 _POOLED_ROWS = 20  # The least number of residuals near a point, which puts the error of its σ² near a third.
@@ -25,17 +25,20 @@ _DISPERSION_ROWS = 2000
 class NoiseField:
     """A kernel average of squared leave-one-out residuals, each scaled to be unbiased for σ². Standard units."""
 
-    def __init__(self, problem: Problem, cloud: Cloud, h: Array) -> None:
-        """``h`` holds the fit's bandwidth per axis; of a local one, a typical value."""
+    def __init__(self, smoother: Smoother) -> None:
+        problem, cloud, h = replace(smoother.problem, widen=True), smoother.cloud, smoother.h
         d = problem.sample.d
         count = len(cloud) if d == 1 else min(len(cloud), max(int(_MOST_PAIRS / len(cloud)), 500))
         own = ((np.arange(count) + 0.5) * (len(cloud) / count)).astype(np.int64)
         nodes = cloud.take(own)
         # With one predictor a quadratic is cheap, and keeps the fit's own bias out of the residuals.
         basis = full_basis(d, max(problem.degree, 2 if d == 1 else 1))
-        fit = replace(problem, widen=True).smooth(
-            cloud, nodes.points, h, basis, noise=cloud.square, leave_out=own, reach=QUICK_REACH
-        )
+        widths = smoother.chosen(nodes.points)
+        if d == 1:
+            widths = np.maximum(widths, problem.floor(nodes.points, basis=basis, spare=1, h=widths))
+        else:
+            widths = widened(problem, cloud, nodes.points, widths, basis, spare=1)
+        fit = problem.fit(cloud, nodes.points, widths, basis, noise=cloud.square, leave_out=own, reach=QUICK_REACH)
         own_part = np.minimum(fit.leverage * (nodes.weight / nodes.rows), 1)
         expected = 1 + np.maximum(fit.variance - own_part**2, 0)
         # A row's noise reaches the fit in proportion to its squared weight, so that is how its residual counts here.

@@ -1,5 +1,7 @@
 """A problem at one bandwidth: the local fits, and the line that is drawn from them."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from smoothers.regression.options.scoring import Scoring
 from smoothers.regression.options.sites import Sites, slopes_of
 from smoothers.regression.problem import Problem
 from smoothers.regression.support import Support
+from smoothers.regression.widening import widened
 
 _EXTREME = 1e14  # In sds. A bandwidth above this, or below its inverse, changes nothing and may overflow.
 _SCORED_NODES = 1500  # With several predictors, local scoring takes its turns on no more nodes than this.
@@ -74,15 +77,31 @@ class Smoother:
 
         return self.scoring.settle(nodes, smooth)
 
+    def chosen(self, points: Array) -> Array:
+        """The bandwidths at points, before widening: (k, d), or (d,) if they are the same everywhere."""
+        sample, local = self.sample, self.bandwidth.local
+        return self.h if local is None else np.clip(local(sample.outward(points)) / sample.sd, 1 / _EXTREME, _EXTREME)
+
     def widths(self, points: Array, basis: Basis | None = None) -> Array:
         """The bandwidths in use at points."""
-        sample, local = self.sample, self.bandwidth.local
-        h = self.h if local is None else np.clip(local(sample.outward(points)) / sample.sd, 1 / _EXTREME, _EXTREME)
-        return self.widened(points, h, basis)
+        return self.widened(points, self.chosen(points), basis)
 
-    def widened(self, points: Array, h: Array, basis: Basis | None = None) -> Array:
-        """``h``, raised where too few rows are in reach."""
-        return self.problem.widened(points, h, basis)
+    def widened(
+        self, points: Array, h: Array, basis: Basis | None = None, *, flat: Sequence[int] = (), spare: int = 0
+    ) -> Array:
+        """``h``, raised where too few rows are in reach. The options are those of `widening.widened`."""
+        problem = self.problem
+        if self.sample.d == 1:
+            return problem.widened(points, h, basis)
+        return widened(problem, self._design, problem.circle.wrap(points), h, basis, flat=flat, spare=spare)
+
+    @cached_property
+    def _design(self) -> Cloud:
+        """With several predictors: the nodes that widening counts, which are repeated across a period's seam."""
+        if not self.problem.circle:
+            return self.cloud
+        x, whose = self.problem.circle.repeated(self.cloud.x, self.sample.span / 4)
+        return replace(self.cloud.take(whose), x=x)
 
     def at(self, points: Array, degree: int | None = None, **options: Any) -> LocalFit:
         """The local polynomials of η, of the problem's degree or another. The options are those of `local_fit`."""
@@ -94,13 +113,12 @@ class Smoother:
 
     def line(self, points: Array, exponents: Exponents) -> Array:
         """The line that is drawn, or a derivative of it, in the data's units."""
-        if not self.bandwidth.guarded:
-            values = self.link.derivative(self.at(points).derivative, exponents)
-        elif self.sample.d == 1:
+        bandwidth = self.bandwidth
+        if bandwidth.guarded and self.sample.d == 1:
             values = self.link.derivative(lambda order: self._guarded(points, order[0]), exponents)
         else:
-            fit = self.at(points)
-            held = np.clip(fit.estimate, *self.link.limits)
+            fit = self.problem.fit(self.working, points, self.widened(points, self.chosen(points), flat=bandwidth.flat))
+            held = np.clip(fit.estimate, *self.link.limits) if bandwidth.guarded else fit.estimate
             free = np.isclose(held, fit.estimate, rtol=0, atol=1e-9)
             values = self.link.derivative(lambda order: fit.derivative(order) * free if any(order) else held, exponents)
         return self.per_unit(values, exponents)

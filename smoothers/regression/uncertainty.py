@@ -41,7 +41,7 @@ class Independent:
         smoother = self._smoother
         if isinstance(smoother.link, Family):
             return OutcomeField(smoother)
-        return NoiseField(smoother.problem, smoother.cloud, smoother.h)
+        return NoiseField(smoother)
 
     @cached_property
     def _own_nodes(self) -> Array | None:

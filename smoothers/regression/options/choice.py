@@ -16,11 +16,13 @@ from smoothers.core.scales import constant_error
 from smoothers.core.search import minimise
 from smoothers.core.selectors import Selector, choose_bandwidth, resolve
 from smoothers.core.text import plain, tex
+from smoothers.regression.adaptive import layout_of
 from smoothers.regression.crossvalidation import score
+from smoothers.regression.options import trend
 from smoothers.regression.options.circle import Seamless
 from smoothers.regression.options.clusters import Clusters
 from smoothers.regression.options.links import Binary, Family
-from smoothers.regression.options.pilots import generalised_error, on_a_circle
+from smoothers.regression.options.pilots import generalised_error
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.options.samples import by_precision
 from smoothers.regression.options.serial import Serial
@@ -72,7 +74,11 @@ def _select(prepared: Prepared, problem: Problem, selector: Selector) -> Bandwid
         chosen = selector.select(_on(problem, prepared.working_to_leave_out))
         return chosen if dependence is None else _widened(chosen, dependence.effect, d)
     deflated = _deflated(prepared, problem)
-    chosen = on_a_circle(deflated) if automatic and problem.circle else selector.select(deflated)
+    if automatic and (problem.circle or deflated.sample is not problem.sample):
+        slope = prepared.link.slope if isinstance(prepared.link, Family) else None
+        chosen = trend.automatic(deflated, layout_of(problem.sample), slope)
+    else:
+        chosen = selector.select(deflated)
     if dependence is None:
         return chosen
     return replace(chosen, explanation=[_worth(problem.sample.size, deflated.sample.size), *chosen.explanation])

@@ -20,6 +20,7 @@ _FINEST_TREND = (
 )
 _WHITE_SHARES = {0.0: 0.55, 0.3: 0.2, 0.6: 0.1, 0.85: 0.05}  # Of the noise's variance, with each one's prior.
 _ALL_WHITE = 0.1  # The prior of independent noise.
+_STRETCH = 0.15  # Of the series: about as much as a trend's estimate averages over.
 _DIFFUSE = 1e7  # The variance of the trend's first level and slope, over the noise's.
 _JITTER = 1e-6  # White noise that every model has, so that two times a hair apart can differ.
 _TRENDS = 24  # The likeliest models, whose trends are averaged.
@@ -28,7 +29,7 @@ _LOG_EVERY = 8  # Steps. A logarithm does not vectorise, so variances are multip
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The posterior, as one model with its mean variance and mean long-run variance.
+    """The posterior, as one model with its typical variance and long-run variance.
 
     Attributes:
         trend: At each time.
@@ -85,14 +86,17 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     likeliest = np.argsort(-belief)[:_TRENDS]
     shares = belief[likeliest] / belief[likeliest].sum()
     trends, surprises = zip(*(_smoothed(data, memory[m], white[m], drift[m]) for m in likeliest), strict=True)
-    fading = max(float(belief @ (variance * (1 - white))), 1e-300)
-    lasting = max(float(belief @ (variance * persistence)) / fading, 1 + 1e-9)
-    long_run = np.log(variance * (persistence + white))
+    # Averaged as logarithms: a few models that call the whole trend noise would rule a plain mean.
+    total, white_share = math.exp(belief @ np.log(variance)), min(float(belief @ white), 1 - 1e-9)
+    fading, long_run = total * (1 - white_share), np.log(variance * (persistence + white))
+    lasting = max((math.exp(belief @ long_run) - total * white_share) / fading, 1 + 1e-9)
+    # The band's variance is that of an average over a stretch, which no memory can raise beyond the noise's own.
+    long_run = np.log(variance * (1 / (1 / np.maximum(persistence, 1e-9) + gap / _STRETCH) + white))
     return Series(
         trend=line + size * (shares @ np.array(trends)),
         fading=fading,
         memory=span * gap / (2 * math.atanh(1 / lasting)),
-        white=float(belief @ (variance * white)),
+        white=total * white_share,
         gap=span * gap,
         freedom=2 / (float(belief @ (long_run - belief @ long_run) ** 2) + 2 / freedom),
         confounded=float(belief[memory >= _MEMORIES - 2].sum()),

@@ -1,0 +1,133 @@
+"""`auto` for one predictor with clusters, an outcome or a period: the local line that is nearest a spline.
+
+These leave few rows' worth of information, and a score of the local line's own residuals is then a noisy guide. A
+spline's likelihood is a steadier one. Given the data, the line nearest its posterior mean has the least expected error.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from smoothers.core.compiled import Array
+from smoothers.core.engine import QUICK_REACH
+from smoothers.core.results import Bandwidth, Step
+from smoothers.core.text import percent, tex
+from smoothers.regression import adaptive
+from smoothers.regression.adaptive import Layout, Search
+from smoothers.regression.problem import Problem
+
+_WAVES = 40
+_MARGIN = 0.1  # Of the cosines' span, beyond each end of the data, where they are forced to level off.
+_DECAYS = (4, 6, 8)  # A wave's prior variance falls as this power of its frequency. The first is a cubic spline's.
+_STRENGTHS = np.exp(np.arange(-10, 25, 0.4))[:, None]  # The first wave's prior variance, over the noise's.
+_NARROWEST = 0.2 / _WAVES  # Of the range. A narrower line shows nothing more of those waves.
+_RUNG = 1.35  # The ratio between neighbouring bandwidths.
+_JUDGED_AT = 160  # Nodes, at most.
+_SHARPNESS = 16.0  # Distances to the spline are far less noisy than residuals, so they count for this much more.
+_WINDOW, _EVENING = 0.5, 0.6  # Bandwidths: the sds over which the distance is summed, and log h is then smoothed.
+_STIFFNESS = 1.0  # The price of a squared step in log h away from the overall bandwidth.
+_CENTRES = 100
+_ROUNDING = 1e-18
+# Ramps, as in `auto` itself: below the first value the spline's bandwidth stands, and above the second it has no say.
+_LEAD = (6.0, 12.0)  # The adaptive bandwidth was fitted to its score, and leads by up to 6 where a spline is right.
+_FEWER_WIGGLES = (4.0, 8.0)
+_UNEVEN = (math.log(6), math.log(10))  # The log of the widest spacing over the narrowest. A spline has one scale.
+
+
+def automatic(problem: Problem, design: Layout, slope: Callable[[Array], Array] | None = None) -> Bandwidth:
+    """The spline's bandwidth, or the adaptive one where the design or the detail is too uneven for a spline.
+
+    Args:
+        design: The layout of the rows themselves, without working weights.
+        slope: The mean's derivative in the working response, where that is not constant.
+    """
+    search = Search(problem)
+    found, layout = search.run(), search.layout
+    share = float(np.interp(np.ptp(design.shape), _UNEVEN, (0, 1)))
+    if share == 1:
+        return adaptive.explained(problem, found, found.widths)
+    nearest = _nearest(problem, layout, _spline(problem, layout), slope)
+    lead, fewer_wiggles = search.lead(found.widths, nearest)
+    share = float(max(share, np.interp(lead, _LEAD, (0, 1)), np.interp(fewer_wiggles, _FEWER_WIGGLES, (0, 1))))
+    if share == 1:
+        return adaptive.explained(problem, found, found.widths)
+    widths, unit = nearest ** (1 - share) * found.widths**share, problem.sample.scales[0].sd * problem.kernel.width
+    ends = " Its two ends meet." if problem.circle else ""
+    steps = [
+        Step(f"Fit a spline, averaging over how smooth it might be by how well each explains the data.{ends}"),
+        Step(
+            "Around each x, take the bandwidth whose line comes nearest that spline: it has the least expected error. "
+            "Then smooth the bandwidths, so that the curve has no kinks.",
+            rf"{tex(nearest.min() * unit, 3)}\le h(x)\le {tex(nearest.max() * unit, 3)}",
+        ),
+    ]
+    if share:
+        steps.append(Step(f"The adaptive bandwidth scores a little better, so go {percent(share)} of the way to it."))
+    typical = layout.median(widths)
+    local, narrowest = layout.profile(widths * problem.kernel.width), float(widths.min()) / typical
+    return Bandwidth(typical * unit, "auto", explanation=steps, local=local, narrowest=narrowest, guarded=True)
+
+
+def _spline(problem: Problem, layout: Layout) -> Array:
+    """At the layout's nodes: the posterior mean of a line plus waves, over their strengths and decays."""
+    nodes, x = layout.nodes, layout.nodes.x[0]
+    if problem.circle:
+        frequencies, free = np.repeat(np.arange(1.0, _WAVES // 2 + 1), 2), np.ones((len(x), 1))
+        angles = 2 * np.pi / problem.circle.turns[0][2] * x[:, None] * frequencies
+        waves = np.cos(angles - np.resize([0, np.pi / 2], _WAVES))
+    else:
+        frequencies, free = np.arange(1.0, _WAVES + 1), np.column_stack([np.ones(len(x)), x])
+        places = _MARGIN + (1 - 2 * _MARGIN) * (x - x[0]) / (x[-1] - x[0])
+        waves, frequencies = np.cos(np.pi * places[:, None] * frequencies), frequencies + 0.5
+    root = np.sqrt(nodes.weight)
+    line, waves, y = np.linalg.qr(free * root[:, None])[0], waves * root[:, None], nodes.y * root
+    waves, rest = waves - line @ (line.T @ waves), y - line @ (line.T @ y)
+    total, freedom = rest @ rest + nodes.scatter.sum(), problem.sample.size - free.shape[1]
+    scores, fits = [], []
+    for decay in _DECAYS:
+        scaled = waves * frequencies ** (-decay / 2)
+        sizes, directions = np.linalg.eigh(scaled.T @ scaled)
+        sizes, scaled = np.maximum(sizes, 0), scaled @ directions
+        coefficients = _STRENGTHS * (rest @ scaled) / (1 + _STRENGTHS * sizes)
+        left = np.maximum(total - coefficients @ (rest @ scaled), 1e-12 * total + _ROUNDING)
+        scores.append(np.log1p(_STRENGTHS * sizes).sum(axis=1) + freedom * np.log(left))  # Restricted likelihood.
+        fits.append(coefficients @ scaled.T)
+    return (y - rest + _belief(np.concatenate(scores)) @ np.concatenate(fits)) / root
+
+
+def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Callable[[Array], Array] | None) -> Array:
+    """Gaussian bandwidths at the layout's knots, for a line that keeps close to ``spline``."""
+    nodes, span, width = layout.nodes, float(problem.sample.span[0]), problem.kernel.width
+    widest = problem.limits[1] / width
+    ladder = np.arange(math.log(widest), math.log(_NARROWEST * span), -math.log(_RUNG))
+    judged = np.arange(0, len(nodes), math.ceil(len(nodes) / _JUDGED_AT))
+    points, weight = nodes.points[judged], np.add.reduceat(nodes.weight, judged)
+    floor = problem.widened(points, 0.0)
+    lines = []
+    for h in (np.exp(ladder) * width).tolist():
+        cloud = min(nodes, problem.cloud(h, cells=2, pilot=True), key=len)
+        lines.append(problem.fit(cloud, points, np.maximum(h, floor), reach=QUICK_REACH).estimate)
+    noise = nodes.squared_error(spline).sum() / problem.sample.size + _ROUNDING
+    distances = _SHARPNESS * (np.array(lines) - spline[judged]) ** 2 * weight / noise
+
+    # The eye judges a line on the scale of y, where an error in η counts for more as the mean gets steeper in it.
+    seen = np.ones(len(judged)) if slope is None else slope(spline[judged])
+    overall = float(_belief(distances @ (seen / np.average(seen, weights=weight))) @ ladder)
+    centres = np.linspace(layout.knots[0], layout.knots[-1], _CENTRES)
+
+    def windows(x: Array, sd: float) -> Array:
+        offsets = x[:, None] - centres
+        for _, _, period in problem.circle.turns:
+            offsets = (offsets + period / 2) % period - period / 2
+        return np.exp(-0.5 * (offsets / max(sd * math.exp(overall), span / _CENTRES)) ** 2)
+
+    scores = 2 * (distances @ windows(points[:, 0], _WINDOW) + _STIFFNESS * (ladder[:, None] - overall) ** 2)
+    evening = windows(centres, _EVENING)
+    return np.exp(np.interp(layout.knots, centres, evening @ (ladder @ _belief(scores)) / evening.sum(axis=1)))
+
+
+def _belief(scores: Array) -> Array:
+    """Weights exp(−score/2) down the first axis. An average under them does not jump, as a minimum does."""
+    weights = np.exp((scores.min(axis=0) - scores) / 2)
+    return weights / weights.sum(axis=0)
