@@ -43,6 +43,7 @@ _THEME = {
     "light": {"palette": {"primary": {"main": "#0f6aa8"}}, "shape": {"borderRadius": 6}},
     "dark": {"palette": {"primary": {"main": "#6fbdf0"}}, "shape": {"borderRadius": 6}},
 }
+_ASK_FOR_TABLE = "This link is for a table that never left its owner. Drop the same file in, and its settings return."
 _FRAME = {
     "& .header": {"background": _INK, "color": "#fff", "boxShadow": "none"},
     "& .MuiToolbar-root": {"minHeight": "52px !important"},
@@ -67,6 +68,7 @@ class Shell:
         self.store.open = self.open
         self.pages: dict[str, Page] = {}
         self._opening = self._arrived = False
+        self._awaited: Link | None = None  # A link to a table that the visitor has yet to bring.
         self._dialogs, self._message, self._controls, self._main = stack(), stack(), stack(), stack()
         self.store.banner = self._banner = stack()
         self.data_panel = DataPanel(self.store, self._show_dialog)
@@ -86,7 +88,7 @@ class Shell:
             logo=str(ASSETS / "logo.svg"),
             favicon=str(ASSETS / "logo.svg"),
             header=[self._navigation, share],
-            sidebar=[stack(self.data_panel.view, self._controls, margin=(8, 2))],
+            sidebar=[stack(self.data_panel.view, self.store.scope.view, self._controls, margin=(8, 2))],
             main=[stack(self._message, self._banner, self._main, self._dialogs, self._address, margin=(0, 6))],
             sidebar_width=320,
             sidebar_resizable=False,
@@ -131,7 +133,7 @@ class Shell:
         problems += page.show(settings)
         if tab:
             page.open_tab(tab)
-        self.data_panel.view.visible = page.example is not None
+        self.data_panel.view.visible = self.store.scope.view.visible = page.example is not None
         if leaving is not page:
             self._controls.objects, self._main.objects = [page.controls], [page.main]
         self._update_address()
@@ -140,8 +142,7 @@ class Shell:
     def link(self) -> Link:
         """The link to what is on show."""
         page = self.pages[self.store.page]
-        source = self.store.dataset.source if page.example is not None else {}
-        return Link(self.store.page, source, page.form.values(private=bool(source) or page.example is None))
+        return Link.to(self.store.page, page.settings(), None if page.example is None else self.store.dataset)
 
     def close(self) -> None:
         """The visitor has left."""
@@ -158,8 +159,15 @@ class Shell:
                 self.data_panel.read(file.name, file.read_bytes(), patience=60)
             except OSError as error:
                 self.store.message = f"'{file.name}' could not be opened: {error.strerror}."
-        if problems := [*link.problems, *self.open(link.page, link.source, link.settings or None)]:
+        self._follow(link)
+
+    def _follow(self, link: Link) -> None:
+        dataset = self.store.dataset
+        self._awaited = link if link.table and (dataset is None or dataset.digest != link.table) else None
+        if problems := [*link.problems, *self.open(link.page, link.source, link.settings_for(dataset) or None)]:
             self.store.message = " ".join(["Part of this link was ignored.", *problems[:5]])
+        elif self._awaited:
+            self.store.message = _ASK_FOR_TABLE
 
     def _choose_data(self, page: Page, source: Mapping[str, Any]) -> list[str]:
         store, problems = self.store, []
@@ -170,7 +178,9 @@ class Shell:
                 store.choose(sources.simulated(**source))
         except DataError as error:
             problems, source = [str(error)], {}
-        if not source and not store.chosen and (page.example or store.dataset is None):
+        if not source and not store.chosen and page.opening:
+            store.dataset = store.model(**page.opening)
+        elif not source and not store.chosen and (page.example or store.dataset is None):
             store.dataset = store.example(page.example or "motorcycle")
         return problems
 
@@ -186,7 +196,10 @@ class Shell:
     def _data_changed(self, _: Any) -> None:
         if not self._opening:
             with pn.io.hold():
-                self.pages[self.store.page].show()
+                if self._awaited and self._awaited.table == self.store.dataset.digest:
+                    self._follow(self._awaited)
+                else:
+                    self.pages[self.store.page].show()
 
     def _show_message(self) -> None:
         message = self.store.message

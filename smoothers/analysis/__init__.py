@@ -11,10 +11,11 @@ The same value fits itself to a table, keys a cache, and writes its own Python, 
 from smoothers.analysis.base import Analysis
 from smoothers.analysis.command import add_flags, from_flags
 from smoothers.analysis.differences import Difference, difference
-from smoothers.analysis.filters import Between, Filter, OneOf, filter_from, kept_rows
+from smoothers.analysis.filters import Between, Filter, OneOf, filter_from, kept_rows, position_on
 from smoothers.analysis.fitted import Fitted
 from smoothers.analysis.kinds import ESTIMANDS, AverageAnalysis, DensityAnalysis, RegressionAnalysis
 from smoothers.analysis.memory import Memory
+from smoothers.analysis.notes import by_seriousness
 from smoothers.analysis.settings import MANUAL, bandwidth_from, column_settings
 from smoothers.analysis.table import Group, is_category, levels, scaled_column
 
@@ -34,6 +35,7 @@ __all__ = [
     "RegressionAnalysis",
     "add_flags",
     "bandwidth_from",
+    "by_seriousness",
     "column_settings",
     "difference",
     "filter_from",
@@ -41,5 +43,6 @@ __all__ = [
     "is_category",
     "kept_rows",
     "levels",
+    "position_on",
     "scaled_column",
 ]

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -59,6 +59,10 @@ class Between:
         limits = " ".join(f"{word} {label_of(end)}" for word, end in ends if end is not None)
         return f"{self.column} {limits or 'is known'}"
 
+    def settings(self) -> dict[str, Any]:
+        """As JSON can hold it, and `filter_from` reads it."""
+        return {"column": self.column, "lower": self.lower, "upper": self.upper}
+
 
 @dataclass(frozen=True)
 class OneOf:
@@ -89,6 +93,10 @@ class OneOf:
         """Such as 'continent is Asia or Europe'."""
         return f"{self.column} is {' or '.join(self.values)}"
 
+    def settings(self) -> dict[str, Any]:
+        """As JSON can hold it, and `filter_from` reads it."""
+        return {"column": self.column, "values": list(self.values)}
+
 
 Filter = Between | OneOf
 
@@ -103,10 +111,6 @@ def filter_from(stored: Filter | Mapping[str, Any]) -> Filter:
         if set(stored) <= {"column", "lower", "upper"}:
             return Between(**stored)
     raise DataError("A filter has a column, and either its values or a lower and an upper limit.")
-
-
-def stored(each: Filter) -> dict[str, Any]:
-    return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(each).items()}
 
 
 def kept_rows(table: pd.DataFrame, filters: Iterable[Filter]) -> Indices | None:

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from smoothers.analysis.filters import Between, OneOf, filter_from, stored
+from smoothers.analysis.filters import Between, OneOf, filter_from
 from smoothers.analysis.table import label_of
 from smoothers.core.errors import DataError
 from smoothers.core.selectors import Family, Selector, registered
@@ -133,7 +133,7 @@ class Filters(Setting):
         return tuple(map(filter_from, value if isinstance(value, list | tuple) else [value]))
 
     def store(self, name: str, value: Any) -> dict[str, Any]:
-        return {name: [stored(each) for each in value]}
+        return {name: [each.settings() for each in value]}
 
     def load(self, name: str, entries: Mapping[str, Any], family: Family) -> Any:
         if name in entries:
@@ -274,7 +274,10 @@ class Period(Setting):
             return False
         if isinstance(value, datetime.timedelta | np.timedelta64):
             return str(pd.Timedelta(value))
-        return Between("", value).lower
+        length = Between("", value).lower
+        if length is not None and not Period.lengths(length) > (pd.Timedelta(0) if isinstance(length, str) else 0):
+            raise DataError(f"The period must be positive, not {value!r}.")
+        return length
 
     @staticmethod
     def lengths(value: Any) -> Any:

@@ -1,11 +1,12 @@
 """A curve over its rows, with its bands, its bandwidth and its rivals."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from smoothers.analysis import Difference
 from smoothers.core.columns import Column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
@@ -23,17 +24,6 @@ BANDS = ("pointwise", "simultaneous")
 _STRIP_HEIGHT = 115
 _DIFFERENCE_HEIGHT = 200
 _OVERSHOOT = 0.2  # The axis follows a line this share of the rows' range beyond them, and no further.
-
-
-@dataclass(frozen=True, eq=False)
-class Gap:
-    """One group's curve less another's, at ``x``, with its band. All are in the fits' own numbers."""
-
-    label: str
-    x: Array
-    estimate: Array
-    lower: Array
-    upper: Array
 
 
 def by_group(fits: Any) -> dict[str, Any]:
@@ -62,7 +52,7 @@ def curve(
     rows: bool = True,
     bandwidth: bool = False,
     compare: Mapping[str, Any] | None = None,
-    difference: Gap | None = None,
+    difference: Difference | None = None,
     truth: Callable[[Array], Array] | None = None,
     probe: bool = False,
     log: Logs = None,
@@ -234,7 +224,7 @@ def _bandwidth_chart(traces: Sequence[_Trace], x: Axis, log: Logs) -> Chart:
     return Chart(x, y, lines, height=_STRIP_HEIGHT, strip=True)
 
 
-def _difference_chart(gap: Gap, x: Axis, response: Axis) -> Chart:
+def _difference_chart(gap: Difference, x: Axis, response: Axis) -> Chart:
     """On a log scale a difference is a ratio."""
     known = np.isfinite(gap.lower + gap.upper)
     flare = [np.quantile(gap.lower[known], 0.03), np.quantile(gap.upper[known], 0.97)] if known.any() else []

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from smoothers.analysis import Fitted
 from smoothers.averages import Average
 from smoothers.core.errors import DataError
 from smoothers.core.results import Bandwidth
@@ -25,23 +27,34 @@ _DRAWERS: dict[type, Callable[..., Figure]] = {
 
 
 def figure(result: Any, **options: Any) -> Figure:
-    """The `Figure` of a result, or of a mapping from groups' labels to curves or densities.
+    """The `Figure` of a result, or of a mapping from groups' labels to results.
 
     The ``options`` are those of `curve`, `surface`, `density`, `average` or `bandwidth`, whichever suits the result.
     """
     if isinstance(result, Figure) and not options:
         return result
+    if isinstance(result, Fitted):
+        return figure(result.fits if len(result.fits) > 1 else result.fit, **{"log": result.log} | options)
     first = next(iter(result.values()), None) if isinstance(result, Mapping) else result
     if isinstance(first, RegressionFit) and len(first.names) == 1:
         return curves.curve(result, **options)
-    if isinstance(result, Mapping) and not isinstance(first, DensityFit):
-        raise DataError("Only curves and densities can share a plot by groups. Plot each result, and join them with +.")
+    if isinstance(result, Mapping) and result and not isinstance(first, DensityFit):
+        return _side_by_side({str(label): figure(each, **options) for label, each in result.items()})
     if isinstance(first, RegressionFit):
         return surfaces.surface(result, **options)
     for kind, draw in _DRAWERS.items():
         if isinstance(first, kind):
             return draw(result, **options)
     raise DataError(f"A {type(first).__name__} has no figure. Plot a fit, an average, a bandwidth or a study.")
+
+
+def _side_by_side(figures: Mapping[str, Figure]) -> Figure:
+    """Groups that cannot share a chart get one each, under their labels."""
+    return Figure(
+        [[replace(each.charts[0], title=label, width=400)] for label, each in figures.items()],
+        [note.reworded(f"{label}: {note}") for label, each in figures.items() for note in each.notes],
+        [replace(each.reliefs[0], title=label) for label, each in figures.items() if each.reliefs],
+    )
 
 
 def plot(result: Any, *, backend: str | None = None, **options: Any) -> Any:

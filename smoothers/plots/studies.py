@@ -14,7 +14,7 @@ from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, padded
 from smoothers.plots.contours import colour_scale, contours
 from smoothers.plots.figures import Chart, Figure, Relief
-from smoothers.regression.local.diagnostics import unevenness
+from smoothers.regression import unevenness
 from smoothers.studies import Study
 
 _FEWEST = 8  # Replications before a density is drawn.

@@ -11,7 +11,7 @@ from smoothers.plots.contours import SEQUENTIAL, colour_scale, contours
 from smoothers.plots.figures import Chart, Figure
 from smoothers.plots.planes import Plane
 from smoothers.plots.scatter import dots
-from smoothers.regression.multivariate import Estimates
+from smoothers.regression import Estimates, pilot_bias_ratio
 
 _MARKERS = ("triangle", "square", "diamond", "circle")
 _MOST_BLOCKINGS = 16
@@ -81,8 +81,6 @@ def pilot_bias(d: int = 4) -> Figure:
 
     It is for d predictors, and the paper's has four.
     """
-    from smoothers.regression import pilot_bias_ratio
-
     rho = np.linspace(0.6, 2, 141)
     layers = [marks.level(pilot_bias_ratio(2.0, d), label="At ρ = 2, which multi-pi uses")]
     for each in dict.fromkeys((4, d)):

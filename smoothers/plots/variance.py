@@ -18,8 +18,7 @@ from smoothers.plots.figures import Chart, Figure, Relief, blanked
 from smoothers.plots.marks import Mark
 from smoothers.plots.planes import Plane
 from smoothers.plots.surfaces import MAP_HEIGHT, kernel_marks, plane_notes, relief, response_axis, sheet_of
-from smoothers.regression import RegressionFit
-from smoothers.regression.local.diagnostics import Makings, makings, standard_errors
+from smoothers.regression import Makings, RegressionFit, makings, standard_errors
 
 _WIDEST = 1e3  # The theory's bandwidth is infinite where the surface is flat.
 _SPIKE = 3  # An axis follows a bandwidth up to this many times its 98th percentile.

@@ -9,7 +9,6 @@ import pytest
 from smoothers import EXAMPLES
 from views.data import sources
 from views.pages.lessons import LESSONS
-from views.sharing import snippet
 from views.sharing.links import Link, read_link
 from views.shell import Shell
 
@@ -33,7 +32,7 @@ def awkward_file(folder):
 def test_every_page_shows_every_example_or_says_what_it_needs(page, example):
     view = shown(Shell(Link(page, {"example": example})))
     if view.result is None:
-        assert "needs" in view._sentence.object and len(sources.example(example).numeric) < 3
+        assert "needs" in view._sentence.object and len(sources.example(example).columns.smoothable) < 3
         return
     assert "nan" not in view.result.sentence
     view.extras(view.result)
@@ -59,7 +58,7 @@ def test_the_python_snippet_gives_the_same_numbers(page, settings, tmp_path, mon
     shell = Shell(Link(page), awkward_file(tmp_path))
     assert shell.open(page, None, settings) == []
     result, names = shown(shell).result, {}
-    exec(snippet.program(result.dataset, result.code()), names)
+    exec(result.code(), names)
     pd.testing.assert_frame_equal(names["estimate"], result.frame())
 
 

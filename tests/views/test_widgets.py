@@ -1,12 +1,12 @@
 import math
 
-from views.widgets.bandwidth import FollowingSlider
+from views.widgets.bandwidth import FollowingSlider, Scale
 from views.widgets.selector import MANUAL, SelectorControl
 
 
 def test_a_stale_echo_from_the_browser_is_not_a_drag():
     selector = SelectorControl("density")
-    slider = FollowingSlider(selector)
+    slider = FollowingSlider(selector, Scale())
     for h in (3.3, 4.4):
         slider.follow(h, (1, 100))
     slider.widget.value = math.log10(3.3)

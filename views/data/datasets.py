@@ -1,23 +1,24 @@
 """A table that a visitor is looking at: an example, a simulated sample, or their own file."""
 
-from collections import OrderedDict
+import hashlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 import smoothers as sm
-from smoothers.core.inputs import Column, as_column, distinct_values
-from smoothers.core.lazy import cached_property
-from smoothers.studies.catalogue import Model
-from smoothers.text import count
+from smoothers.analysis import Filter, Memory, filter_from, kept_rows, levels
+from smoothers.findings import Survey, survey
+from smoothers.studies import Model
+
+from .columns import Columns
+from .picks import Picks
 
 Value = TypeVar("Value")
-MOST_GROUPS = 8
-_REMEMBERED = 40
+_REMEMBERED = 40  # Results for one table; half as many for a large one.
+_LARGE = 200_000
 
 
 @dataclass(eq=False)
@@ -27,7 +28,10 @@ class Dataset:
     Attributes:
         source: What a share link says of it, such as {"example": "motorcycle"}; empty for a visitor's own data.
         loader: Python that reads it into ``data``.
-        hints: The settings that each page should start with, by page key.
+        hints: The columns that each page should start with, by page key.
+        picks: The columns that the visitor has chosen, which follow them from page to page.
+        scope: Their filters, weights and groups, as settings.
+        survey: Which of its columns go together. Only a visitor's own table has one, from `prepare`.
     """
 
     title: str
@@ -38,21 +42,33 @@ class Dataset:
     hints: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     table: sm.Table | None = None
     model: Model | None = None
-    _memory: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict, repr=False)
-    _lock: Lock = field(default_factory=Lock, repr=False)
+    picks: Picks = field(default_factory=Picks)
+    scope: Mapping[str, Any] = field(default_factory=dict)
+    survey: Survey | None = None
+
+    def __post_init__(self) -> None:
+        self.memory = Memory(_REMEMBERED if len(self.frame) < _LARGE else _REMEMBERED // 2)
+        self._columns: Columns | None = None
+
+    def prepare(self) -> Self:
+        """Sort out and rank the columns, which for a large table is too slow for the event loop."""
+        if self.columns.smoothable and not self.source:
+            self.survey = survey(self.frame)
+        return self
 
     def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """``make()``, or its result from last time. Only the most recently used results are kept."""
-        with self._lock:
-            if key in self._memory:
-                self._memory.move_to_end(key)
-                return self._memory[key]
-        value = make()
-        with self._lock:
-            self._memory[key] = value
-            if len(self._memory) > (_REMEMBERED if len(self.frame) < 200_000 else _REMEMBERED // 2):
-                self._memory.popitem(last=False)
-        return value
+        return self.memory.remember(key, make)
+
+    @property
+    def columns(self) -> Columns:
+        if self._columns is None:
+            self._columns = Columns(self.frame)
+        return self._columns
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.frame.columns)
 
     @property
     def identity(self) -> Hashable:
@@ -60,86 +76,38 @@ class Dataset:
         return self if self.model is None else (self.model, self.source["n"], self.source["noise"])
 
     @property
-    def names(self) -> list[str]:
-        return list(self.frame.columns)
+    def digest(self) -> str:
+        """Tells a link whether a table has the same columns and length as the one that it was made for."""
+        return hashlib.sha256(repr((self.names, len(self.frame))).encode()).hexdigest()[:8]
 
-    @cached_property
-    def numeric(self) -> list[str]:
-        """The columns of numbers, with the most promising first: counters and few-valued columns come last."""
-        names = [name for name, dtype in self.frame.dtypes.items() if dtype.kind in "fiub"]
-        return sorted(names, key=self._unpromising)
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """What an example or a model knows of its own noise: keywords of a regression on its hinted columns."""
+        if "example" in self.source:
+            return sm.EXAMPLES[self.source["example"]].get("options", {})
+        return getattr(self.model, "options", {})
 
-    @cached_property
-    def varied(self) -> list[str]:
-        """The columns of numbers that are neither counters nor few-valued."""
-        return [name for name in self.numeric if not self._unpromising(name)]
+    @property
+    def filters(self) -> list[Filter]:
+        return [filter_from(each) for each in self.scope.get("filters", ())]
 
-    @cached_property
-    def dates(self) -> list[str]:
-        return [name for name, dtype in self.frame.dtypes.items() if dtype.kind == "M"]
+    def shares_columns(self, other: "Dataset | None") -> bool:
+        """Whether two tables are the same, or samples from one model, so that the settings carry over."""
+        return other is self or (other is not None and self.model is not None and self.model is other.model)
 
-    @cached_property
-    def categories(self) -> list[str]:
-        """The columns with few enough values to split by."""
-        few = [name for name in self.names if self.frame[name].iloc[:2000].nunique() <= MOST_GROUPS]
-        return [name for name in few if 2 <= self.frame[name].nunique() <= MOST_GROUPS]
+    def levels(self, name: str) -> list[str]:
+        """A column's distinct values, in order."""
+        return self.remember(("levels", name), lambda: levels(self.frame[name]))
 
-    def _unpromising(self, name: str) -> int:
-        head = self.frame[name].iloc[:: max(len(self.frame) // 2000, 1)].dropna().to_numpy(float)
-        distinct = distinct_values(head, 8)
-        if distinct < 8:
-            return 2 if distinct > 2 else 3
-        first = self.frame[name].iloc[:50].to_numpy(float, na_value=np.nan)
-        return int(first[0] in (0, 1) and bool((np.diff(first) == 1).all()) and self.frame.shape[1] > 2)
+    def kept(self, filters: Sequence[Filter]) -> np.ndarray | None:
+        """The positions of the rows that pass the filters, or None if there are no filters."""
+        return self.remember(("kept", *filters), lambda: kept_rows(self.frame, filters)) if filters else None
 
-    def series(self, name: str, logged: Sequence[str] = ()) -> pd.Series:
-        """A column to pass to the library: its base-10 logarithm, if it is among ``logged``."""
-        if name not in logged:
-            return self.frame[name]
-        column = as_column(self.frame[name], name)
-        if column.is_date:
-            raise sm.DataError(f"Column '{name}' holds dates, which have no log scale. Take it off the log scale.")
-        if negative := int((column.values <= 0).sum()):
-            raise sm.DataError(
-                f"Column '{name}' has {count(negative, 'value')} at or below zero, which a log scale cannot show. "
-                "Take it off the log scale."
-            )
-        return pd.Series(np.log10(column.values), index=self.frame.index, name=f"log10({name})")
-
-    def table_of(self, names: Sequence[str], logged: Sequence[str] = ()) -> pd.DataFrame:
-        """Several such columns."""
-        return pd.concat([self.series(name, logged) for name in names], axis=1)
-
-    def column(self, name: str, logged: Sequence[str] = ()) -> Column:
-        """Such a column as floats, with dates in days."""
-        return self.remember(("column", name, name in logged), lambda: as_column(self.series(name, logged), name))
-
-    def groups(self, split: str) -> dict[Any, np.ndarray]:
-        """The rows of each value of the column ``split``."""
-
-        def find() -> dict[Any, np.ndarray]:
-            codes, values = pd.factorize(self.frame[split], sort=True)
-            return {value: np.flatnonzero(codes == code) for code, value in enumerate(values.tolist())}
-
-        return self.remember(("groups", split), find)
-
-    def split_notes(self, split: str) -> list[str]:
-        """A note on the rows that belong to no group."""
-        missing = self.remember(("missing", split), lambda: int(self.frame[split].isna().sum()))
-        return [f"Left out {count(missing, 'row')} with no value of '{split}'."] if missing else []
-
-    def usable_columns(self) -> str:
-        """A sentence on which columns hold numbers, for a page that needs more of them."""
-        usable, words = (
-            [*self.dates, *self.numeric],
-            [name for name in self.names if name not in self.dates + self.numeric],
-        )
-        has = f"only {_listed(usable)}" if usable else "none"
-        return f"This table has {has}." + (f" There is text in {_listed(words)}." if words else "")
-
-    def hint(self, page: str) -> dict[str, Any]:
-        return dict(self.hints.get(page, {}))
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(f"'{name}'" for name in names[:4]) + (", …" if len(names) > 4 else "")
+    def can_log(self, name: str) -> bool:
+        """Whether a column's values are all above zero, in the rows that pass the filters."""
+        profile = self.columns[name]
+        if profile.kind != "number" or profile.distinct <= 2:
+            return False
+        if profile.least > 0 or (kept := self.kept(self.filters)) is None:
+            return profile.least > 0
+        return not (sm.as_column(self.frame[name], name).values[kept] <= 0).any()

@@ -58,7 +58,7 @@ class DataPanel:
                 self._dialog.open = False
 
         self._runner.cancel()
-        self._runner.submit(lambda: _prepared(sources.uploaded(name, content, **options)), keep, patience=patience)
+        self._runner.submit(lambda: sources.uploaded(name, content, **options).prepare(), keep, patience=patience)
 
     def release(self) -> None:
         self._own, self._content = None, b""
@@ -70,9 +70,7 @@ class DataPanel:
             self._store.choose(self._store.example(name))
         elif kind == "model":
             numbers = {key: control.value for key, control in self._numbers.items()}
-            self._runner.submit(
-                lambda: _prepared(sources.simulated(name, **numbers)), self._store.choose, patience=0.05
-            )
+            self._runner.submit(lambda: sources.simulated(name, **numbers).prepare(), self._store.choose, patience=0.05)
         elif kind == "own" and self._own is not None:
             self._store.choose(self._own)
         else:
@@ -163,9 +161,3 @@ class DataPanel:
     def _show_progress(self, busy: bool) -> None:
         if busy:
             self._caption.object = text.paragraph("Reading…", "quiet")
-
-
-def _prepared(dataset: Dataset) -> Dataset:
-    """Sort out the columns while still off the event loop."""
-    _ = dataset.varied, dataset.categories
-    return dataset

@@ -1,27 +1,32 @@
 """What every page is, and how an analysis page gets from its controls to its plot."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar
 
-import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
-from smoothers import EXAMPLES, DataError, Step
+from smoothers import EXAMPLES, DataError, plots
+from smoothers.analysis import Analysis, Fitted
 
 from ..data.datasets import Dataset
-from ..drawing import plots
+from ..data.picks import Picks
+from ..drawing.canvas import Canvas
 from ..session.runner import Runner, on_loop
 from ..session.store import Store
-from ..widgets import text
+from ..widgets import scope, text
 from ..widgets.controls import button, stack
 from ..widgets.form import Form
+from ..widgets.notes import Notes, Remedy
 from ..widgets.tabs import Tabs
+from .results import Result
 
 Settings = Mapping[str, Any]
 HOW = "How it was chosen"
+_COLUMN_SETTINGS = {"x", "y", "log", "linear", "smooth", "term"}
+_FIRST_RUN = "Working… The very first run also compiles the engine."
 _PAUSE = 0.3  # Seconds of stillness before the diagnostics catch up.
 
 
@@ -34,12 +39,16 @@ class Page:
     """
 
     example: ClassVar[str | None] = None  # What it opens on until the visitor chooses data. None hides the data panel.
+    opening: ClassVar[Mapping[str, Any]] = {}  # A simulated sample to open on, in place of the example.
     controls: Any
     main: Any
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.form = Form(self.adjust, self.refresh)
+        self.form = Form(self._adjust, self.refresh)
+
+    def _adjust(self, name: str) -> None:
+        self.adjust(name)
 
     def adjust(self, name: str) -> None:
         """Bring dependent controls into line after the setting ``name`` has changed."""
@@ -55,6 +64,10 @@ class Page:
         self.form.reset()
         return self.form.apply(settings)
 
+    def settings(self) -> dict[str, Any]:
+        """What a link needs to bring the page back."""
+        return self.form.values()
+
     def open_tab(self, title: str) -> None:
         """Have this diagnostic on show when the page next settles."""
 
@@ -65,63 +78,35 @@ class Page:
         """The visitor has left: stop any work, and let go of their data."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
-    """What an analysis page computed. Pages add what their plots need.
-
-    Attributes:
-        identity: While this stays the same the plot is updated in place, and keeps its zoom.
-        sentence: The result in words, in the data's units.
-    """
-
-    dataset: Dataset
-    settings: Settings
-    identity: Hashable
-    sentence: str
-    notes: Sequence[str]
-
-    def steps(self) -> Sequence[Step]:
-        """How the bandwidth was chosen."""
-        raise NotImplementedError
-
-    def frame(self) -> pd.DataFrame:
-        """The estimate, for download."""
-        raise NotImplementedError
-
-    def code(self) -> str:
-        """Python that makes `frame` from the table ``data``, as ``estimate``. See `views.sharing.snippet`."""
-        raise NotImplementedError
-
-
-class Plot(Protocol):
-    """A page's main plot: Bokeh models alone, so that a report can hold a second copy."""
-
-    layout: Any
-
-    def update(self, result: Any) -> None:
-        """Draw a result with the same identity as the first, by changing data sources."""
-
-
 class AnalysisPage(Page):
     """One sentence, one large plot, and diagnostics below.
 
-    A subclass adds its controls to ``form``, calls `lay_out`, and defines `adopt`, `compute`, `make_plot` and
-    `diagnostics`. All arithmetic happens in worker threads, on a copy of the settings.
+    A subclass adds its controls to ``form``, calls `lay_out`, and defines `adopt`, `compute`, `figure` and
+    `diagnostics`. The controls' names are those of the analysis's settings, and of the fields of ``display``. All
+    arithmetic happens in worker threads, on those two frozen values.
+
+    Attributes:
+        kind: The class of its analysis.
+        display: A frozen dataclass of the settings that change the picture but not the fit.
+        splits: Whether it can show several groups.
     """
 
     example: ClassVar[str]
+    kind: ClassVar[type[Analysis]]
+    display: ClassVar[Any]
+    splits: ClassVar[bool] = True
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self.dataset: Dataset | None = None
         self.result: Any = None
-        self.plot: Plot | None = None
+        self.canvas = Canvas()
         self._document = pn.state.curdoc
         self._usable, self._changes = False, 0
+        self._picks, self._scope = Picks(), dict[str, Any]()  # The table's, when this page last saw them.
         self._sentence = text.pane(min_height=50, margin=(8, 10, 0, 10))
-        self._notes = text.pane()
+        self._notes = Notes(self._apply_remedy)
         self._progress = pn.Column(height=4, sizing_mode="stretch_width", margin=(0, 10))
-        self._plot_holder = stack(min_height=plots.MAIN_HEIGHT)
         self._body = stack()
         self._tabs = Tabs(self._draw_diagnostic)
         self._diagnostic = stack(min_height=plots.SMALL_HEIGHT + 60)
@@ -131,22 +116,24 @@ class AnalysisPage(Page):
         self._diagnostics = Runner(lambda message: self._show_diagnostic(text.pane(text.paragraph(message, "problem"))))
 
     def lay_out(self, controls: Sequence[Any], below: Sequence[Any] = ()) -> None:
-        """Place the sidebar's controls, and those that go right under the plot."""
+        """Place the sidebar's controls, and those that go under the plot. Urgent notes follow the first of those."""
         self.controls = stack(*controls)
-        self._parts = [self._plot_holder, *(getattr(part, "view", part) for part in below), self._notes]
+        under = [getattr(part, "view", part) for part in below]
+        self._recovery = [self.canvas.view, *under]
+        self._parts = [self.canvas.view, *under[:1], self._notes.urgent, *under[1:], self._notes.view]
         self._parts += [self._tabs.view, self._diagnostic]
         self.main = stack(self._progress, self._sentence, self._body)
 
     def adopt(self, dataset: Dataset) -> None:
-        """Offer a new table's columns, and pick sensible ones. Raise DataError if this page cannot use it."""
+        """Offer a table's columns, and pick sensible ones. Raise DataError if this page cannot use it."""
         raise NotImplementedError
 
-    def compute(self, dataset: Dataset, settings: Settings) -> Result:
+    def compute(self, dataset: Dataset, fitted: Fitted, display: Any) -> Result:
         """In a worker thread: everything that the sentence and the main plot need. Touch no control here."""
         raise NotImplementedError
 
-    def make_plot(self, result: Any) -> Plot:
-        """A new main plot that shows ``result``."""
+    def figure(self, result: Any) -> plots.Figure | None:
+        """In a worker thread: the main plot."""
         raise NotImplementedError
 
     def diagnostics(self, result: Any) -> Mapping[str, Callable[[Any], Any]]:
@@ -156,64 +143,144 @@ class AnalysisPage(Page):
     def drawn(self, result: Any) -> None:
         """On the loop, with each redraw: move the controls that follow the result. Keep it light."""
 
+    def drawn_nothing(self) -> None:
+        """On the loop, when there is no result: take away whatever `drawn` wrote."""
+
     def extras(self, result: Any) -> Callable[[], None] | None:
         """In a worker thread, once the controls are still: slower work. It returns what to do with it on the loop."""
         return None
 
+    def values(self) -> dict[str, Any]:
+        """The values of the controls that apply, those of the scope included."""
+        shared = {name: value for name, value in self.store.scope.values().items() if self.splits or name != "split"}
+        return self.form.values() | shared
+
+    def roles(self) -> tuple[Sequence[str], str | None]:
+        """The predictors and the response, which follow the visitor to other pages."""
+        values = self.form.values()
+        return [values["x"]] if isinstance(values["x"], str) else values["x"], values.get("y")
+
+    def analysis(self) -> Analysis:
+        """The analysis that the controls ask for."""
+        return self.kind.from_settings(self.values())
+
+    def settings(self) -> dict[str, Any]:
+        if not self._usable:
+            return {}
+        values = self.values()
+        stated = {name: value for name, value in self.analysis().settings().items() if name in values}
+        return stated | {field.name: values[field.name] for field in dataclasses.fields(self.display)}
+
     def show(self, settings: Settings | None = None) -> list[str]:
-        dataset, problems = self.store.dataset, list[str]()
-        if dataset is self.dataset and settings is None and (self.result is not None or not self._usable):
+        dataset: Dataset = self.store.dataset
+        shared = self.store.scope
+        shared.attach(self._scope_changed, splits=self.splits)
+        problems = []
+        if settings is not None:
+            dataset.picks, self._usable = Picks(), False
+            problems += shared.apply(settings, afresh=True)
+            self.form.reset()
+        same = dataset.shares_columns(self.dataset) and dataset.picks == self._picks and self._usable
+        if same and dataset is self.dataset and dataset.scope == self._scope and self.result is not None:
+            self._make_room()
             self._settle(self._changes)
             return problems
         self._cancel()
-        if settings is not None:
-            self.form.reset()
-        if settings is not None or not self._usable or not _same_columns(dataset, self.dataset):
-            self.dataset, self.result, self._usable = dataset, None, False
+        stale, self.dataset = self.result, dataset
+        if not same:
+            self._usable = False
             try:
                 self.adopt(dataset)
             except DataError as error:
                 self._refuse(str(error))
                 return problems
-        self.dataset, self._usable, self.controls.visible = dataset, True, True
-        problems = self.form.apply(settings or {})
-        if self.plot is None:
-            self._sentence.object = text.paragraph("Working… The very first run also compiles the engine.", "sentence")
+        elif dataset.scope != self._scope:
+            self.adjust("scope")
+        self._usable, self.controls.visible, self._picks = True, True, dataset.picks
+        problems += self.form.apply({k: v for k, v in (settings or {}).items() if k not in scope.SETTINGS})
         self.refresh(patience=0.15)
+        if self.result is stale and not self._runner.idle and (stale is None or not dataset.model or not same):
+            self._clear(text.paragraph("Working…" if stale else _FIRST_RUN, "sentence"))
         return problems
 
     def refresh(self, patience: float = 0) -> None:
-        if self._usable and self.dataset is not None:
-            self._changes += 1
-            self._extras.cancel()
-            self._diagnostics.cancel()
-            self._runner.submit(partial(self.compute, self.dataset, self.form.values()), self._draw, patience=patience)
+        if not self._usable or self.dataset is None:
+            return
+        self._changes += 1
+        self._extras.cancel()
+        self._diagnostics.cancel()
+        self._make_room()
+        values, self._scope = self.values(), dict(self.dataset.scope)
+        display = self.display(**{field.name: values[field.name] for field in dataclasses.fields(self.display)})
+        self._runner.submit(partial(self._work, self.dataset, self.analysis(), display), self._draw, patience=patience)
 
     def hide(self) -> None:
         if not self._runner.idle:
-            self.result = None
+            self._scope = {}  # So that the next `show` catches up.
         self._cancel()
+        self.store.scope.detach()
 
     def close(self) -> None:
-        self.dataset = self.result = self.plot = None
+        self.dataset = self.result = None
+        self.canvas.clear()
+
+    def _adjust(self, name: str) -> None:
+        """Before a table is adopted there is nothing to adjust to."""
+        if self._usable and self.dataset is not None:
+            if name == "log":
+                self._note_picks()
+            self.adjust(name)
+            if name in _COLUMN_SETTINGS:
+                self._note_picks()
+
+    def _note_picks(self) -> None:
+        (x, y), dataset = self.roles(), self.dataset
+        if dataset is not None and x:
+            self._picks = dataset.picks = dataset.picks.after(x, y, self.form.values()["log"])
+
+    def _make_room(self) -> None:
+        if self.store.scope.make_room(self.analysis().columns if self.splits else ()):
+            self._adjust("scope")
+
+    def _scope_changed(self) -> None:
+        self._adjust("scope")
+        self.refresh()
+
+    def _apply_remedy(self, remedy: Remedy) -> None:
+        before = self.analysis()
+        after = dataclasses.replace(before, **remedy).settings()
+        changes = {name: value for name, value in after.items() if value != before.settings().get(name, ...)}
+        if shared := {name: changes.pop(name) for name in scope.SETTINGS if name in changes}:
+            self.store.chosen = True
+            self.store.scope.apply(shared)
+            self._adjust("scope")
+        self.store.message = " ".join(self.form.apply(changes))
+        self.refresh()
 
     def _cancel(self) -> None:
         self._changes += 1
         for runner in (self._runner, self._extras, self._diagnostics):
             runner.cancel()
 
-    def _draw(self, result: Result) -> None:
-        previous, self.result = self.result, result
-        if self.plot is not None and previous is not None and previous.identity == result.identity:
-            self.plot.update(result)
+    def _work(
+        self, dataset: Dataset, analysis: Analysis, display: Any
+    ) -> tuple[Result, plots.Figure | None, list[str]]:
+        result = self.compute(dataset, analysis.fit(dataset.frame, dataset.memory), display)
+        figure = self.figure(result)
+        return result, figure, [*result.notes, *(figure.notes if figure else ())]
+
+    def _draw(self, made: tuple[Result, plots.Figure | None, list[str]]) -> None:
+        self.result, figure, notes = made
+        analysis = self.result.analysis
+        if figure is None:
+            self.canvas.clear()
         else:
-            self.plot = self.make_plot(result)
-            self._plot_holder.objects = [pn.pane.Bokeh(self.plot.layout, sizing_mode="stretch_width", margin=(0, 10))]
+            self.canvas.show(figure, (self.result.identity, analysis.log, analysis.filters, analysis.split))
         if self._body.objects != self._parts:
             self._body.objects = self._parts
-        self._sentence.object = text.paragraph(result.sentence, "sentence")
-        self._notes.object = text.note_list(result.notes)
-        self.drawn(result)
+        self._sentence.object = text.paragraph(self.result.sentence, "sentence")
+        self._notes.show(notes)
+        self.drawn(self.result)
         if self._runner.idle:
             on_loop(self._document, partial(self._settle, self._changes), _PAUSE)
 
@@ -250,12 +317,17 @@ class AnalysisPage(Page):
             bar = [pmui.LinearProgress(variant="indeterminate", sizing_mode="stretch_width", margin=0)] if busy else []
             self._progress.objects = bar
 
+    def _clear(self, markup: str) -> None:
+        """Take away a result that no longer matches the table or the controls, and say why."""
+        self.result, self._sentence.object = None, markup
+        self.canvas.clear()
+        self._body.objects = self._diagnostic.objects = []
+
     def _fail(self, message: str) -> None:
-        """The old plot goes, since it no longer matches the controls. They all stay, so the visitor can recover."""
-        self.result = self.plot = None
-        self._sentence.object = text.paragraph(message, "problem")
-        self._plot_holder.objects, self._notes.object = [], ""
-        self._body.objects = self._parts[:-3]
+        """The controls all stay, so the visitor can recover."""
+        self._clear(text.paragraph(message, "problem"))
+        self._body.objects = self._recovery
+        self.drawn_nothing()
         self.store.param.trigger("settled")
 
     def _refuse(self, message: str) -> None:
@@ -265,8 +337,3 @@ class AnalysisPage(Page):
         self._body.objects = [
             button(f"Open an example: {title}", lambda: self.store.choose(self.store.example(self.example)))
         ]
-
-
-def _same_columns(new: Dataset, old: Dataset | None) -> bool:
-    """Whether two tables are samples from one model, so that the settings carry over."""
-    return old is not None and (new is old or (new.model is not None and new.model is old.model))

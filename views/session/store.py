@@ -9,6 +9,7 @@ from smoothers import RegressionFit
 
 from ..data import sources
 from ..data.datasets import Dataset
+from ..widgets.scope import Scope
 
 
 class Store(param.Parameterized):
@@ -28,12 +29,19 @@ class Store(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._examples: dict[str, Dataset] = {}
+        self.scope = Scope(self)
 
     def example(self, name: str) -> Dataset:
         """This visitor's copy of an example."""
         if name not in self._examples:
             self._examples[name] = sources.example(name)
         return self._examples[name]
+
+    def model(self, **source: Any) -> Dataset:
+        """This visitor's copy of the simulated sample that a page opens on."""
+        if (key := repr(source)) not in self._examples:
+            self._examples[key] = sources.simulated(**source)
+        return self._examples[key]
 
     def choose(self, dataset: Dataset) -> None:
         """Show this table, on this page and on every other."""
@@ -47,6 +55,7 @@ class Store(param.Parameterized):
     def release(self) -> None:
         """Let go of the visitor's data."""
         self._examples.clear()
+        self.scope.release()
         self.fit = None
         with param.discard_events(self):
             self.dataset = None

@@ -3,21 +3,24 @@
 import asyncio
 import io
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
 import panel_material_ui as pmui
 
-from smoothers import ASSETS
+import smoothers as sm
+from smoothers import ASSETS, plots
 
 from ..pages.base import AnalysisPage, Page
 from ..widgets import text
 from ..widgets.controls import BUTTON, flow
-from . import snippet
 from .links import Link
 from .report import csv_bytes, report
 
 _COPY = (ASSETS / "scripts" / "copy.js").read_text(encoding="utf-8")
-_SAVE_IMAGE = (ASSETS / "scripts" / "save_image.js").read_text(encoding="utf-8")
+_FORMATS = {"svg": "Plot as SVG", "pdf": "Plot as PDF", "png": "Plot as PNG", "html": "Plot as HTML"}
+_FIELD = {"flex": "1 1 200px"}
 
 
 def download(label: str, filename: str, make: Callable[[], bytes]) -> pmui.FileDownload:
@@ -36,40 +39,67 @@ def _copy_button(label: str, content: str, *, is_query: bool = False) -> pmui.Bu
     return button
 
 
+def _figure_files(figure: plots.Figure, name: str) -> list[Any]:
+    """The figure on show, for print, under labels that the visitor can edit."""
+    first = (figure.charts or figure.reliefs)[0]
+    given = {"Title": "", "Horizontal axis": first.x.label, "Vertical axis": first.y.label}
+    fields = [
+        pmui.TextInput(label=label, value=value, value_input=value, size="small", max_length=300, styles=_FIELD)
+        for label, value in given.items()
+    ]
+
+    def make(form: str) -> bytes:
+        return plots.to_bytes(figure.relabelled(*(field.value_input for field in fields)), form)
+
+    files = [download(label, f"{name}.{form}", partial(make, form)) for form, label in _FORMATS.items()]
+    return [flow(*fields), flow(*files)]
+
+
+def _heading(title: str, about: str = "", markup: str = "") -> Any:
+    return text.pane(text.paragraph(title, "heading") + text.paragraph(about) + markup, margin=(12, 10, 2, 10))
+
+
+def _code(code: str) -> str:
+    return f"<pre>{text.escape(code)}</pre>"
+
+
 def share_dialog(title: str, page: Page, link: Link) -> list[Any]:
     """What the dialog holds for the page as it stands."""
-    own_data = page.example is not None and not link.source
     about = (
-        "The link holds this page and its settings, but not your data, its file name or its column names: whoever "
-        "opens it sees an example."
-        if own_data
+        "The link holds this page with its settings, filters and groups, but not your data or its names. Whoever opens "
+        "it is asked for the same file."
+        if page.example is not None and not link.source
         else "The link holds this page, its data source and its settings. Uploaded data never goes in a link."
     )
-    parts = [
-        text.pane(text.paragraph("Link", "heading") + text.paragraph(about)),
-        _copy_button("Copy link", link.query(), is_query=True),
-    ]
-    if not isinstance(page, AnalysisPage) or page.result is None or page.plot is None:
-        return parts
-    result, name = page.result, f"smoothers-{link.page}"
-    image = pmui.Button(label="Plot as PNG", icon="image", **BUTTON)
-    image.js_on_click(code=f"const plot_id = '{page.plot.layout.id}', filename = '{name}.png'\n{_SAVE_IMAGE}")
-    files = flow(
-        download("Estimate as CSV", f"{name}.csv", lambda: csv_bytes(result.frame())),
-        image,
-        download(
-            "Report as HTML", f"{name}.html", lambda: report(title, result, page.make_plot(result).layout).encode()
-        ),
+    parts, name = (
+        [_heading("Link", about), _copy_button("Copy link", link.query(), is_query=True)],
+        f"smoothers-{link.page}",
     )
-    code = snippet.program(result.dataset, result.code())
+    figure = page.canvas.figure if hasattr(page, "canvas") else None
+    if figure is not None:
+        parts += [_heading("Figure", "For print, or as a page that can be zoomed."), *_figure_files(figure, name)]
+    if not isinstance(page, AnalysisPage) or page.result is None or figure is None:
+        return parts
+    result, whole = page.result, page.canvas.whole
+    files = [
+        download("Estimate as CSV", f"{name}-{_stamp(result.fit.bandwidth)}.csv", lambda: csv_bytes(result.frame()))
+    ]
+    if result.has_rows:
+        files.append(download("Rows with fit as CSV", f"{name}-rows.csv", lambda: csv_bytes(result.rows())))
+    files.append(download("Report as HTML", f"{name}.html", lambda: report(title, result, whole).encode()))
+    code, command = result.code(), result.command()
     where = "" if result.dataset.source else "Run it in the folder that holds your table, saved under the name below."
-    return [
-        *parts,
-        text.pane(text.paragraph("Files", "heading"), margin=(14, 10, 0, 10)),
-        files,
-        text.pane(
-            f"{text.paragraph('Code', 'heading')}{text.paragraph(where)}<pre>{text.escape(code)}</pre>",
-            margin=(14, 10, 4, 10),
-        ),
+    parts += [
+        _heading("Numbers"),
+        flow(*files),
+        _heading("Code", where, _code(code)),
         _copy_button("Copy as Python", code),
     ]
+    return parts + (
+        [_heading("Command", "", _code(command)), _copy_button("Copy the command", command)] if command else []
+    )
+
+
+def _stamp(bandwidth: sm.Bandwidth) -> str:
+    """A CSV file has no other place for the version and the bandwidth than its name."""
+    return f"{sm.__version__}-{bandwidth.method}-h{'_'.join(f'{h:.4g}' for h in np.ravel(bandwidth.h))}"

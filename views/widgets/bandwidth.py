@@ -5,27 +5,70 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from ..drawing import palette
+from smoothers.plots import palette
+
 from . import text
-from .controls import Number, Slider, stack
+from .controls import Number, Slider, button, row, stack
 from .selector import MANUAL, SelectorControl
 
 _POSITIVE = (1e-300, math.inf)
+_LEAST_FACTOR = 1 / 8  # However narrow a local bandwidth is, its slider goes down to this share of it.
+
+
+class Scale(Number):
+    """The factor on a selector's bandwidth. It shows while it is not 1.
+
+    Attributes:
+        driver: The slider that set it last, if one did.
+    """
+
+    def __init__(self) -> None:
+        help = "The selector's bandwidth is multiplied by this everywhere, so it keeps its shape."
+        super().__init__("Bandwidth ×", 1.0, help, limits=(1e-6, 1e6))
+        self.driver: Slider | None = None
+        self.view = stack()
+        self.listeners.append(lambda: self.set(self.value))
+
+    def set(self, value: Any) -> None:
+        super().set(value)
+        self.driver = None
+        if (self.value != 1) != bool(self.view.objects):
+            reset = button("Reset", self._reset, align="center")
+            self.view.objects = [row(self.widget, reset)] if self.value != 1 else []
+
+    def _reset(self) -> None:
+        self.set(1.0)
+        self.notify()
 
 
 class FollowingSlider(Slider):
-    """Follows the selector's choice until it is dragged; from then on the bandwidth is set by hand."""
+    """Follows the selector's choice until it is dragged.
 
-    def __init__(self, selector: SelectorControl, help: str = "Drag to set the bandwidth by hand.") -> None:
+    From then on a single bandwidth is set by hand. One that varies from place to place is scaled as a whole.
+    """
+
+    def __init__(
+        self, selector: SelectorControl, scale: Scale, help: str = "Drag to set the bandwidth by hand."
+    ) -> None:
         super().__init__("Bandwidth h", 1.0, (0.1, 10.0), help, log=True, limits=_POSITIVE, track=False)
-        self._selector = selector
+        self._selector, self._scale = selector, scale
         self._anchor: tuple[float, float] | None = None
+        self._unscaled: float | None = None
         self._followed: deque[float] = deque(maxlen=50)
         self.listeners.append(self._take_over)
 
-    def follow(self, h: float, span: tuple[float, float]) -> None:
-        """Show a result's bandwidth, on a slider that covers ``span``."""
-        by_hand = self._selector.name == MANUAL
+    @property
+    def _by_hand(self) -> bool:
+        return self._selector.name == MANUAL or self._scale.driver is self
+
+    def follow(self, h: float, span: tuple[float, float], scale: float | None = None) -> None:
+        """Show a result's bandwidth, on a slider that covers ``span``. A local one comes with the factor on it."""
+        unscaled = None if scale is None else float(f"{h / scale:.9g}")
+        if unscaled != self._unscaled and self._scale.driver is self:
+            self._scale.driver = None  # The selector has chosen anew, so the same factor is another h.
+        self._unscaled, by_hand = unscaled, self._by_hand
+        if unscaled is not None:
+            span = (min(span[0], _LEAST_FACTOR * unscaled), max(span[1], 2 * unscaled))
         if span != self._anchor or not (by_hand or self.span[0] <= h <= self.span[1]):
             self._anchor = span
             self.set_span((min(span[0], h / 2), max(span[1], h)), None if by_hand else float(h))
@@ -40,14 +83,20 @@ class FollowingSlider(Slider):
 
     def _moved(self, event: Any) -> None:
         """Given values in quick succession, the browser may send an earlier one back. That is not a drag."""
-        if not self._muted and self._selector.name != MANUAL and event.new in self._followed:
+        if not self._muted and not self._by_hand and event.new in self._followed:
             self.set(self.value)
         else:
             super()._moved(event)
 
     def _take_over(self) -> None:
-        if self._selector.name != MANUAL:
+        if self._selector.name == MANUAL:
+            return
+        if self._unscaled is None:
             self._selector.set(MANUAL)
+            self._scale.set(1.0)
+        else:
+            self._scale.set(float(f"{self.value / self._unscaled:.4g}"))
+            self._scale.driver = self
 
 
 class BandwidthSlider(FollowingSlider):
@@ -57,12 +106,22 @@ class BandwidthSlider(FollowingSlider):
         typed: A field for an exact h, which shows while the bandwidth is set by hand. Put it under the selector.
     """
 
-    def __init__(self, selector: SelectorControl) -> None:
-        super().__init__(selector, "Drag to set the bandwidth by hand. The triangles show where the selectors fall.")
+    def __init__(self, selector: SelectorControl, scale: Scale) -> None:
+        help = "Drag to set the bandwidth by hand. The triangles show where the selectors of one bandwidth fall."
+        super().__init__(selector, scale, help)
         self.typed = Number("Exact bandwidth h", 1.0, "In the units of the data.", limits=_POSITIVE, visible=False)
         self.typed.listeners.append(lambda: self.set_by_hand(self.typed.value))
         self._key = text.pane(margin=(4, 10, 0, 10), min_height=20)
         self.view = stack(self.widget, self._key)
+
+    def follow(self, h: float, span: tuple[float, float], scale: float | None = None) -> None:
+        super().follow(h, span, scale)
+        self.widget.label = "Bandwidth h" if scale is None else "Bandwidth h, scaled as a whole, at its median"
+
+    def set_one(self, h: float) -> None:
+        """Set one bandwidth for all x by hand, even where the present one varies."""
+        self._unscaled = None
+        self.set_by_hand(h)
 
     def mark_selectors(self, chosen: Mapping[str, float], *, is_date: bool = False) -> None:
         """Mark each selector's bandwidth. Call it when the page has settled: it also brings `typed` up to date."""

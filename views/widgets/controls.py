@@ -203,23 +203,12 @@ def _number(value: Any, limits: tuple[float, float], whole: bool) -> float:
     return int(value) if whole else float(value)
 
 
-class Number(Control):
-    """A typed number. With a ``blank`` (such as "automatic"), it may be left empty, and its value is then None."""
+class Typed(Control):
+    """A typed value. A subclass says in `_checked` what it may be, and anything else gets a hint under the field."""
 
-    def __init__(
-        self,
-        label: str,
-        value: float | None,
-        help: str = "",
-        *,
-        limits: tuple[float, float] = (-math.inf, math.inf),
-        whole: bool = False,
-        blank: str = "",
-        **params: Any,
-    ) -> None:
-        self.limits, self._whole, self._blank = limits, whole, blank
+    def __init__(self, label: str, value: Any, help: str = "", **params: Any) -> None:
         # A text field, since the number widgets refuse exponents, and report every keystroke on the way to a number.
-        params = LAYOUT | {"description": help, "placeholder": blank, "size": "small"} | params
+        params = LAYOUT | {"description": help, "size": "small"} | params
         super().__init__(pmui.TextInput(label=label, value=self._to_widget(value), **params), value, label)
 
     def _moved(self, event: Any) -> None:
@@ -236,17 +225,35 @@ class Number(Control):
     def _update(self, **params: Any) -> None:
         super()._update(error_state=False, helper_text="", **params)
 
-    def _checked(self, value: Any) -> Any:
-        return None if value is None and self._blank else _number(value, self.limits, self._whole)
-
     def _to_widget(self, value: Any) -> Any:
-        return "" if value is None else f"{value:.10g}"
+        return "" if value is None else value if isinstance(value, str) else f"{value:.10g}"
 
     def _from_widget(self, typed: Any) -> Any:
         try:
             return float(typed.replace("−", "-")) if typed.strip() else None
         except ValueError:
             return typed
+
+
+class Number(Typed):
+    """A typed number. With a ``blank`` (such as "automatic"), it may be left empty, and its value is then None."""
+
+    def __init__(
+        self,
+        label: str,
+        value: float | None,
+        help: str = "",
+        *,
+        limits: tuple[float, float] = (-math.inf, math.inf),
+        whole: bool = False,
+        blank: str = "",
+        **params: Any,
+    ) -> None:
+        self.limits, self._whole, self._blank = limits, whole, blank
+        super().__init__(label, value, help, placeholder=blank, **params)
+
+    def _checked(self, value: Any) -> Any:
+        return None if value is None and self._blank else _number(value, self.limits, self._whole)
 
 
 class Slider(Control):
@@ -337,12 +344,12 @@ def flow(*views: Any) -> pn.Row:
     return _Flow(*views, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
-def wrapping_row(*parts: Any) -> pn.Row:
+def wrapping_row(*parts: Any, width: int = 230) -> pn.Row:
     """A `flow` of controls, at a width that suits them."""
     views = [getattr(part, "view", part) for part in parts]
     for view in views:
         if view.sizing_mode == "stretch_width":
-            view.param.update(sizing_mode=None, width=230)
+            view.param.update(sizing_mode=None, width=width)
         view.align = ("start", "center")
     return flow(*views)
 

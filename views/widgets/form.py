@@ -10,6 +10,11 @@ from .controls import Control
 AnyControl = TypeVar("AnyControl", bound=Control)
 
 
+def refusal(name: str, value: Any, allowed: ValueError) -> str:
+    """A sentence on a setting that its control would not take."""
+    return f"'{name}' must be {str(allowed).rstrip('.')}, not {str(value)[:80]}."
+
+
 class Form:
     """The names and values here are the page's settings in share links and lessons: never rename or remove one."""
 
@@ -17,22 +22,19 @@ class Form:
         """``adjust`` hears of each new value by name, and may alter later controls. ``changed`` follows it."""
         self._adjust, self._changed = adjust, changed
         self._controls: dict[str, Control] = {}
-        self._private: set[str] = set()
         self._defaults: dict[str, Any] = {}
 
     def add(self, name: str, control: AnyControl, *, from_data: bool = False) -> AnyControl:
-        """Add controls in the order they depend on each other. ``from_data`` marks a value that reveals the data."""
+        """Add controls in the order they depend on each other. ``from_data``: the table decides its first value."""
         self._controls[name] = control
-        if from_data:
-            self._private.add(name)
-        else:
+        if not from_data:
             self._defaults[name] = copy.deepcopy(control.value)
         control.listeners.append(partial(self._moved, name))
         return control
 
-    def values(self, *, private: bool = True) -> dict[str, Any]:
-        """A copy of the settings; without ``private``, less those that reveal the data."""
-        return {n: copy.deepcopy(c.value) for n, c in self._controls.items() if private or n not in self._private}
+    def values(self) -> dict[str, Any]:
+        """A copy of the settings."""
+        return {name: copy.deepcopy(control.value) for name, control in self._controls.items()}
 
     def reset(self) -> None:
         """Return every setting that does not come from the data to its first value."""
@@ -46,7 +48,7 @@ class Form:
                 try:
                     control.set(settings[name])
                 except ValueError as allowed:
-                    problems.append(f"'{name}' must be {str(allowed).rstrip('.')}, not {str(settings[name])[:80]}.")
+                    problems.append(refusal(name, settings[name], allowed))
                 else:
                     self._adjust(name)
         return problems

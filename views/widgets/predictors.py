@@ -1,16 +1,19 @@
 """Controls for several predictors: which ones, which two to plot, and where to hold the others."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from bokeh.models import CustomJSTickFormatter
 
 from smoothers import DataError
+from smoothers.analysis import Fitted, scaled_column
+from smoothers.plots import Plane
 
+from ..data import picks
 from ..data.datasets import Dataset
-from ..drawing.maps import Plane
-from .columns import LogScale
+from .columns import LogScale, OneColumn
 from .controls import Choice, Choices, Composite, Control, Slider, as_typed, row, stack, wrapping_row
 from .form import Form
 
@@ -43,20 +46,36 @@ class PerAxis(Composite):
             part.set(item)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Slice:
+    """Which two predictors to plot, and where to hold each one, as a share of its range."""
+
+    across: str | None
+    up: str | None
+    at: Sequence[float]
+
+    def plane(self, fitted: Fitted, size: int | None = None) -> Plane | None:
+        """None for one predictor."""
+        names = fitted.analysis.columns[:-1]
+        if len(names) < 2:
+            return None
+        return Plane.of(fitted.fit, names.index(str(self.across)), names.index(str(self.up)), self.at, size)
+
+
 class Predictors:
-    """Adds the settings x, y, log, across, up and at to a form.
+    """Adds the settings x, y, log, across, up and at to a form. With ``words``, y may be a column of two words.
 
     Attributes:
         columns: The view for the sidebar.
         plane: The view for under the plot, which shows only with more than two predictors.
     """
 
-    def __init__(self, form: Form, *, least: int) -> None:
-        self._least = least
+    def __init__(self, form: Form, *, least: int, words: bool = False) -> None:
+        self._least, self._words, self._page = least, words, ""
         self._dataset: Dataset | None = None
         help = f"{'Two' if least == 2 else 'One'} to four columns, in any units."
         self.x = form.add("x", Choices("Predictors x", help=help, most=4), from_data=True)
-        self.y = form.add("y", Choice("Response y", help="The column to smooth."), from_data=True)
+        self.y = form.add("y", OneColumn("Response y", help="The column to smooth."), from_data=True)
         self.log = form.add("log", LogScale(), from_data=True)
         self.across = form.add("across", Choice("Across", help="The predictor on the horizontal axis."), from_data=True)
         self.up = form.add("up", Choice("Up", help="The predictor on the vertical axis."), from_data=True)
@@ -67,50 +86,66 @@ class Predictors:
         self._ranges: Any = None
 
     def adopt(self, dataset: Dataset, page: str) -> None:
-        usable, hint = [*dataset.numeric, *dataset.dates], dataset.hint(page)
-        if len(usable) <= self._least or not dataset.numeric:
+        usable = dataset.columns.smoothable
+        responses = dataset.columns.responses if self._words else dataset.columns.numbers
+        responses = [name for name in responses if len(usable) - (name in usable) >= self._least]
+        if not responses:
             needs = (
                 "three columns of numbers: two predictors"
                 if self._least == 2
                 else "two columns of numbers: a predictor"
             )
-            raise DataError(f"This page needs {needs} and a response. {dataset.usable_columns()}")
-        self._dataset = dataset
-        smooth = dataset.varied or dataset.numeric
-        y = hint.get("y", smooth[min(2, len(smooth) - 1)])
-        others = [name for name in usable if name != y]
-        x = hint.get("x", [name for name in others if name in dataset.varied + dataset.dates][:2])
-        self.x.offer(usable, x if len(x) >= self._least else others[: self._least])
-        self.y.offer(dataset.numeric, y)
-        self.log.offer([])
+            raise DataError(f"This page needs {needs} and a response. {dataset.columns.describe()}")
+        self._dataset, self._page = dataset, page
+        y = picks.response(dataset, page, responses)
+        wanted = len(dataset.picks.x or dataset.hints.get(page, {}).get("x", ())) or min(
+            len(dataset.columns.varied) - 1, 2
+        )
+        self.x.offer(usable, picks.predictors(dataset, page, y, usable)[: min(max(wanted, self._least), 4)])
+        self.y.offer(responses, y)
         self.adjust("x")
 
-    def adjust(self, name: str) -> None:
+    def adjust(self, name: str) -> bool:
+        """Follow a change of the setting ``name``. Returns whether the predictors are new."""
+        dataset = self._dataset
+        if dataset is None:
+            return False
+        if name == "y" and self.y.value in self.x.value:  # The old response takes the new one's place.
+            usable = dataset.columns.smoothable
+            spare = [self.y.previous, *picks.predictors(dataset, self._page, self.y.value, usable)]
+            free = [column for column in spare if column in usable and column not in self.x.value][:1]
+            self.x.set([new for old in self.x.value for new in (free if old == self.y.value else [old])])
+            name = "x"
         names = self.x.value
-        if name in ("x", "y") and self._dataset is not None:
-            self.log.offer_columns(self._dataset, [*names, self.y.value])
+        if name == "x":
+            self.y.make_way(names, self.y.previous, *dataset.columns.varied)
+        if name in ("x", "y", "scope"):
+            self.log.offer_columns(dataset, [*names, self.y.value])
         if name == "x":
             self.across.offer(names, next(iter(names), None))
             self.at.set_labels([f"Hold {column} at" for column in names])
             self.plane.visible, self._ranges = len(names) > 2, None
-        if name in ("x", "log") and self._dataset is not None:
-            self.at.set(_crowded_spot(self._dataset, names, self.log.value))
+        if name in ("x", "log", "scope"):
+            self.at.set(_crowded_spot(dataset, names, self.log.value))
         if name in ("x", "across"):
             self.up.offer([column for column in names if column != self.across.value], None if name == "x" else ...)
         if name in ("x", "across", "up"):
             for column, slider in zip(names, self.at.parts, strict=True):
                 slider.show(column not in (self.across.value, self.up.value))
+        return name == "x"
 
     def label_values(self, plane: Plane) -> None:
         """Have each slider, which runs from 0 to 1, show its predictor's own values."""
+        if not len(plane.columns) == len(self.at.parts) > 2:
+            return
         ranges = [
-            (float(low), float(high - low), c.is_date)
-            for low, high, c in zip(plane.lower, plane.upper, plane.columns, strict=True)
+            (float(column.values.min()), float(np.ptp(column.values)), column.is_date, name in self.log.value)
+            for name, column in zip(self.x.value, plane.columns, strict=True)
         ]
-        if ranges != self._ranges and len(ranges) == len(self.at.parts) > 2:
+        if ranges != self._ranges:
             self._ranges = ranges
-            for slider, (low, span, is_date) in zip(self.at.parts, ranges, strict=True):
-                value = f"({low!r} + {span!r} * tick)"
+            for slider, (low, span, is_date, logged) in zip(self.at.parts, ranges, strict=True):
+                value = f"({'10 ** ' * logged}({low!r} + {span!r} * tick))"
                 shown = (
                     f"new Date({value} * 864e5).toISOString().slice(0, 10)"
                     if is_date
@@ -121,8 +156,10 @@ class Predictors:
 
 def _crowded_spot(dataset: Dataset, names: Sequence[str], logged: Sequence[str]) -> list[float]:
     """A place with plenty of data, as a share of each column's range. The middle of the ranges may have none."""
+    rows, kept = dataset.frame[list(names)], dataset.kept(dataset.filters)
+    rows = rows if kept is None else rows.take(kept)
     try:
-        columns = [dataset.column(name, logged).values for name in names]
+        columns = [scaled_column(rows, name, log=name in logged).values for name in names if len(rows)]
     except DataError:
         columns = []  # The fit will say why.
     shares = np.array([values[:: -(-len(values) // 300)] for values in columns]).T
@@ -133,8 +170,3 @@ def _crowded_spot(dataset: Dataset, names: Sequence[str], logged: Sequence[str])
     shares = np.nan_to_num((shares - lower) / np.where(np.isfinite(upper - lower) & (upper > lower), upper - lower, 1))
     crowding = np.exp(-((shares[:, None] - shares) ** 2).sum(axis=2) / 0.1).sum(axis=1)
     return shares[crowding.argmax()].clip(0, 1).round(2).tolist()
-
-
-def plane_settings(settings: Any) -> tuple[int, int, list[float]]:
-    """The arguments of `Plane.of` from a form's values."""
-    return settings["x"].index(settings["across"]), settings["x"].index(settings["up"]), settings["at"]

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from smoothers import KERNELS, DataError, Family, Option, Selector, registered
+from smoothers.analysis import MANUAL
 
 from .controls import Choice, Control, Number, Slider, Switch, stack
 
-MANUAL = "manual"
+LOCAL_RULES = ("vs", "local-mse")  # They have a page of their own.
 MakeControl = Callable[[Option, Any], Control]
 
 
@@ -121,7 +122,7 @@ class SelectorControl(Control):
         *,
         first: str = "auto",
         manual: bool = True,
-        keep: Callable[[type[Selector]], bool] = lambda selector: not selector.is_local,
+        keep: Callable[[type[Selector]], bool] = lambda selector: selector.name not in LOCAL_RULES,
         custom: Mapping[str, MakeControl] | None = None,
     ) -> None:
         self.family, self._manual, self._keep, self._custom = family, manual, keep, custom

@@ -29,7 +29,9 @@ def paragraph(text: str, style: str = "") -> str:
 
 
 def note_list(notes: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(note)}</li>" for note in dict.fromkeys(notes))
+    items = "".join(
+        f"<li{' class=serious' * getattr(note, 'serious', False)}>{escape(note)}</li>" for note in dict.fromkeys(notes)
+    )
     return f'<ul class="notes">{items}</ul>' if items else ""
 
 
@@ -78,27 +80,24 @@ def steps_pane(steps: Iterable[Step]) -> Div:
     return Div(text=step_list(steps), stylesheets=[CSS], sizing_mode="stretch_width")
 
 
-def chosen_by(family: Family, asked: str, ran: str) -> str:
-    """Such as 'direct plug-in, chosen automatically'."""
-    if ran == "manual":
-        return "set by hand"
-    label = registered(family)[ran].label if ran in registered(family) else ran
-    label = label if label.split()[0].isupper() or "–" in label or "'" in label else label[0].lower() + label[1:]
-    return f"{label}, chosen automatically" if asked == "auto" else label
+def chosen_by(family: Family, selector: str) -> str:
+    """Such as 'direct plug-in'."""
+    if selector in ("manual", "auto"):
+        return "set by hand" if selector == "manual" else "chosen automatically"
+    label = registered(family)[selector].label
+    return label if label.split()[0].isupper() or "–" in label or "'" in label else label[0].lower() + label[1:]
 
 
-def position(column: Column, value: float, span: float) -> str:
-    """A place on a column's axis, to a precision that suits the axis's span."""
-    if column.is_date:
-        return str(np.datetime_as_string(column.restore(np.array(value)), "D" if span > 10 else "m")).replace("T", " ")
-    rounded = round(value, 2 - math.floor(math.log10(span)))
-    return f"{rounded + 0:.10g}"
+def listed(items: Sequence[str]) -> str:
+    """Such as 'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def bandwidths(columns: Sequence[Column], h: Iterable[float]) -> str:
-    """Such as '0.5 in longitude and 2 in latitude'."""
-    each = [f"{amount(width, is_date=c.is_date)} in {c.name}" for c, width in zip(columns, h, strict=True)]
-    return " and ".join(filter(None, [", ".join(each[:-1]), each[-1]]))
+def width(column: Column, h: float, *, logged: bool = False) -> str:
+    """A bandwidth along a column, in that column's own terms. On a log scale it is a factor."""
+    if logged:
+        return f"a factor of {plain(10 ** min(h, 100), 3 + max(0, -math.floor(math.log10(h)) - 1))}"
+    return amount(h / 24 if column.kind == "time" else h, is_date=column.kind != "number")
 
 
 def amount(h: float, *, is_date: bool = False) -> str:

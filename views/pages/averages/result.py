@@ -1,145 +1,166 @@
-"""From the Averages page's settings to its estimates and curves."""
+"""From the Averages page's fit to its estimates and curves."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import smoothers as sm
-from smoothers import Column, Selector
+from smoothers import Note, Step
+from smoothers.analysis import ESTIMANDS, Fitted, RegressionAnalysis
 from smoothers.averages import diagnostics
-from smoothers.averages.estimands import Estimate
-from smoothers.core.results import Step, normal_critical_value
 from smoothers.text import plain
 
 from ...data.datasets import Dataset
-from ...sharing import snippet
 from ...widgets import text
-from ...widgets.selector import build_selector
-from ..base import Result, Settings
+from ..results import Result, bandwidth_words
 
-SLOPE, DERIVATIVE, DENSITY = "partially-linear", "average-derivative", "average-density"
-Z = normal_critical_value(0.95)
+SLOPE, DERIVATIVE, DENSITY, COVARIANCE = ESTIMANDS
 _QUICK_ROWS = 20_000  # With more, an estimate that is off the path waits until the controls are still.
+Estimates = Mapping[str, diagnostics.Estimate | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Display:
+    term: str | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AveragesResult(Result):
-    average: sm.Average
-    choice: Selector
-    estimate: Estimate | None  # None while the pass over all the rows is still to come.
-    least_squares: Estimate | None
-    curve: diagnostics.ErrorCurve
-    path: diagnostics.Path
-    chosen: dict[str, float]  # Each selector's bandwidth, in the first smoothed column.
-    columns: Sequence[Column]
+    """The curves, and least squares, are those of the first group.
+
+    Attributes:
+        estimates: By group. One is None while its pass over all the rows is still to come.
+        term: The component on show.
+        chosen: Each selector's bandwidth, in the first smoothed column.
+        matched: The categories within which rows are compared, if no more is held fixed. There is then no bandwidth
+            to choose, and the picture is ``within``: the response against the term in each category.
+    """
+
+    estimates: Estimates
     term: int
+    matched: Sequence[str] = ()
+    within: Fitted | None = None
+    least_squares: diagnostics.Estimate | None = None
+    curve: Any = None
+    path: Any = None
+    chosen: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def pilot(self) -> float | None:
+        return getattr(self.analysis.bandwidth, "pilot", None)
 
     def steps(self) -> Sequence[Step]:
-        return self.average.bandwidth.explanation
-
-    def frame(self) -> pd.DataFrame:
-        return self.average.to_frame()
-
-    def code(self) -> str:
-        settings, bandwidth = self.settings, snippet.bandwidth(self.choice)
-        y = snippet.column(settings["y"], settings["log"])
-        linear, smooth = (snippet.columns(settings[part], settings["log"]) for part in ("linear", "smooth"))
-        calls = {
-            SLOPE: f"partially_linear({y}, linear={linear}, smooth={smooth}",
-            DERIVATIVE: f"average_derivative({smooth}, {y}{snippet.keywords(dict(settings), rescaled=False)}",
-            DENSITY: f"average_density({smooth}",
-        }
-        return snippet.estimate(f"sm.{calls[settings['estimand']]}, bandwidth={bandwidth})", "fit.to_frame()")
+        if not self.matched:
+            return super().steps()
+        return [Step(f"Only rows with the same {text.listed(self.matched)} are compared, so no bandwidth is needed.")]
 
     def table(self) -> pd.DataFrame:
         """The estimates with their intervals, beside least squares where that compares."""
+        parts = []
+        for label, fit in self.fits.items():
+            columns: dict[str, object] = {"Group": label} if label else {}
+            columns["Term"] = fit.names
+            if own := self.estimates[label]:
+                columns |= {"Estimate": own.value, "Standard error": own.stderr, "95 % interval": _intervals(fit, own)}
+            if (other := self.least_squares) and not label:
+                columns |= {"Least squares": other.value, "Its 95 % interval": _intervals(fit, other)}
+            parts.append(pd.DataFrame(columns))
+        return pd.concat(parts)
 
-        def interval(found: Estimate) -> list[str]:
-            return [f"{plain(v - Z * e)} to {plain(v + Z * e)}" for v, e in zip(found.value, found.stderr, strict=True)]
 
-        columns: dict[str, object] = {"Term": self.average.names}
-        if own := self.estimate:
-            columns |= {"Estimate": own.value, "Standard error": own.stderr, "95 % interval": interval(own)}
-        if other := self.least_squares:
-            columns |= {"Least squares": other.value, "Its 95 % interval": interval(other)}
-        return pd.DataFrame(columns)
+def _intervals(fit: sm.Average, found: diagnostics.Estimate) -> list[str]:
+    margins = fit.critical(0.95) * found.stderr
+    return [f"{plain(v - margin)} to {plain(v + margin)}" for v, margin in zip(found.value, margins, strict=True)]
 
 
-def compute(dataset: Dataset, settings: Settings) -> AveragesResult:
-    choice = build_selector("average", settings["selector"])
-    assert choice is not None
-    key = _key(settings)
-    base = dataset.remember(key, lambda: _prepare(dataset, settings))
-    average, pilot = dataset.remember((key, choice), lambda: base.refit(choice)), getattr(choice, "pilot", None)
+def compute(dataset: Dataset, fitted: Fitted, display: Display) -> AveragesResult:
+    analysis: Any = fitted.analysis
+    fit, key, matched = fitted.fit, analysis.basis, analysis.matched(dataset.frame)
+    term = _place(fitted, fit, display.term) or 0
+    shared: dict[str, Any] = {"dataset": dataset, "fitted": fitted, "identity": (dataset, key, term), "term": term}
+    if matched:
+        estimates = {label: diagnostics.estimate(each, wait=True) for label, each in fitted.fits.items()}
+        said = Note(f"Rows are compared only with others of the same {text.listed(matched)}.", "ties")
+        return AveragesResult(
+            **shared,
+            sentence=_sentence(fitted, estimates, term, matched),
+            remarks=[said],
+            estimates=estimates,
+            matched=matched,
+            within=_within(dataset, analysis, fitted.log.get(fit.terms[term], fit.terms[term]), matched[0]),
+        )
+    choice, pilot = analysis.bandwidth, getattr(analysis.bandwidth, "pilot", None)
     bootstrap = choice if isinstance(choice, sm.MBootstrap) else sm.MBootstrap(pilot=pilot)
     plug_in = choice if isinstance(choice, sm.PowellStoker) else sm.PowellStoker(pilot=pilot)
-    path = dataset.remember((key, "path"), lambda: diagnostics.Path(base))
-    estimate = path.at(average) or diagnostics.estimate(average, wait=average.n <= _QUICK_ROWS)
-    columns = [dataset.column(name, settings["log"]) for name in settings["smooth"]]
-    terms = settings["linear" if settings["estimand"] == SLOPE else "smooth"]
-    term = terms.index(settings["term"]) if settings["term"] in terms[: len(average.names)] else 0
+    path = dataset.remember((key, "path"), lambda: diagnostics.Path(fit))
+    estimates = {
+        label: (path.at(each) if each is fit else None) or diagnostics.estimate(each, wait=each.n <= _QUICK_ROWS)
+        for label, each in fitted.fits.items()
+    }
+    about = [f"The plots are for {fitted.label}."] * bool(fitted.label)
+    about += [f"The curves use {path.rows:,} of the rows."] * (path.rows < len(fit.rows))
+    chosen = {each.name: float(np.ravel(fit.refit(each).bandwidth.h)[0]) for each in (bootstrap, plug_in)}
     return AveragesResult(
-        dataset=dataset,
-        settings=settings,
-        identity=(dataset, key, term),
-        sentence=_sentence(dataset, settings, average, columns, estimate, term),
-        notes=[*average.notes, *[f"The curves use {path.rows:,} of the rows."] * (path.rows < average.n)],
-        average=average,
-        choice=choice,
-        estimate=estimate,
-        least_squares=dataset.remember((key, "least squares"), lambda: diagnostics.least_squares(base)),
-        curve=diagnostics.error_curve(base, bootstrap),
+        **shared,
+        sentence=f"{_sentence(fitted, estimates, term, ())} {bandwidth_words(fitted)}",
+        remarks=[Note(words, "curves") for words in about],
+        estimates=estimates,
+        least_squares=dataset.remember((key, "least squares"), lambda: diagnostics.least_squares(fit)),
+        curve=diagnostics.error_curve(fit, bootstrap),
         path=path,
-        chosen={each.name: float(np.ravel(base.refit(each).bandwidth.h)[0]) for each in (bootstrap, plug_in)},
-        columns=columns,
-        term=term,
+        chosen=chosen | ({} if choice.name in chosen else {choice.name: float(np.ravel(fit.bandwidth.h)[0])}),
     )
 
 
-def _key(settings: Settings) -> tuple[object, ...]:
-    own = {SLOPE: (settings["y"], *settings["linear"]), DERIVATIVE: (settings["y"], settings["rescaled"]), DENSITY: ()}
-    return settings["estimand"], tuple(settings["smooth"]), own[settings["estimand"]], tuple(settings["log"])
+def _place(fitted: Fitted, fit: sm.Average, column: str | None) -> int | None:
+    """The first of a fit's components that comes from this column."""
+    return next((place for place, name in enumerate(fit.terms) if fitted.log.get(name, name) == column), None)
 
 
-def _prepare(dataset: Dataset, settings: Settings) -> sm.Average:
-    estimand, logged = settings["estimand"], settings["log"]
-    if not settings["smooth"] or (estimand == SLOPE and not settings["linear"]):
-        raise sm.DataError(f"Tick at least one {'linear term' if settings['smooth'] else 'smoothed column'}.")
-    used = [*settings["smooth"], *[settings["y"]] * (estimand != DENSITY), *settings["linear"] * (estimand == SLOPE)]
-    if twice := [name for name in used if used.count(name) > 1]:
-        raise sm.DataError(f"'{twice[0]}' has two roles here. Choose different columns.")
-    smooth = dataset.table_of(settings["smooth"], logged)
-    if estimand == DENSITY:
-        return sm.average_density(smooth)
-    y = dataset.series(settings["y"], logged)
-    if estimand == DERIVATIVE:
-        return sm.average_derivative(smooth, y, rescaled=settings["rescaled"])
-    return sm.partially_linear(y, dataset.table_of(settings["linear"], logged), smooth)
+def _within(dataset: Dataset, analysis: Any, term: str, category: str) -> Fitted | None:
+    if term not in dataset.columns.smoothable:
+        return None
+    split = category if category in dataset.columns.groups else analysis.split
+    log = [name for name in analysis.log if name in (term, analysis.y)]
+    settings = analysis.settings() | {"x": term, "log": log, "split": split, "selector": "auto", "clusters": None}
+    try:
+        return RegressionAnalysis.from_settings(settings).fit(dataset.frame, dataset.memory)
+    except sm.DataError:
+        return None  # The estimate stands without its picture.
 
 
-def _sentence(
-    dataset: Dataset,
-    settings: Settings,
-    average: sm.Average,
-    columns: Sequence[Column],
-    estimate: Estimate | None,
-    term: int,
-) -> str:
-    widths = text.bandwidths(columns, np.atleast_1d(average.bandwidth.h))
-    method = text.chosen_by("average", settings["selector"]["name"], average.bandwidth.method)
-    how = f"The bandwidth is {widths} ({method})."
-    if estimate is None:
-        return f"{how} Going through all {average.n:,} rows for the estimate…"
-    value, name = f"{plain(estimate.value[term])} ± {plain(Z * estimate.stderr[term], 2)}", average.names[term]
-    if settings["estimand"] == DENSITY:
-        return f"The density of {name}, averaged over the rows, is {value}. {how}"
-    y = dataset.column(settings["y"], settings["log"]).name
-    if settings["estimand"] == SLOPE:
-        held = ", ".join([*(column.name for column in columns), *(other for other in average.names if other != name)])
-        return f"With {held} held fixed, one unit more of {name} goes with a change of {value} in {y}. {how}"
-    weighted = (
-        "averaged with most weight where rows are dense" if settings["rescaled"] else "times the density, averaged"
+def _sentence(fitted: Fitted, estimates: Estimates, term: int, matched: Sequence[str]) -> str:
+    analysis: Any = fitted.analysis
+    name, values = fitted.fit.names[term], []
+    for label, fit in fitted.fits.items():
+        if (found := estimates[label]) is None:
+            return f"Going through all {sum(each.n for each in fitted.fits.values()):,} rows for the estimate…"
+        if name in fit.names:
+            at = list(fit.names).index(name)
+            margin = plain(fit.critical(0.95) * found.stderr[at], 2)
+            values.append(f"{plain(found.value[at])} ± {margin}" + f" for {label}" * bool(label))
+    value = text.listed(values)
+    if analysis.estimand == DENSITY:
+        return f"The density of {name}, averaged over the rows, is {value}."
+    y = f"log10({analysis.y})" if analysis.y in analysis.log else analysis.y
+    if analysis.estimand == DERIVATIVE:
+        how = "averaged with most weight where rows are dense" if analysis.rescaled else "times the density, averaged"
+        return f"The slope of {y} in {name}, {how}, is {value}."
+    if analysis.estimand == COVARIANCE:
+        held = text.listed(matched or analysis.smooth)
+        return f"With {held} held fixed, the covariance of {name} and {y}, weighted by the density, is {value}."
+    column = fitted.fit.terms[term]
+    held = text.listed(
+        [each for each in (*analysis.smooth, *analysis.linear) if each != fitted.log.get(column, column)]
     )
-    return f"The slope of {y} in {name}, {weighted}, is {value}. {how}"
+    step = (
+        name
+        if column != name
+        else f"ten times the {fitted.log[name]}"
+        if name in fitted.log
+        else f"one unit more of {name}"
+    )
+    return f"With {held} held fixed, {step} goes with a change of {value} in {y}."

@@ -4,94 +4,99 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from smoothers import DataError
+from smoothers import DataError, as_column
+from smoothers.analysis import DensityAnalysis
 
+from ...data import picks
 from ...data.datasets import Dataset
 from ...session.store import Store
-from ...widgets.bandwidth import BandwidthSlider
-from ...widgets.columns import LogScale, Split
-from ...widgets.controls import Choice, Number, Switch, row, wrapping_row
+from ...widgets.columns import LogScale, OneColumn, Position
+from ...widgets.controls import Choice, Switch, row, wrapping_row
 from ...widgets.delta import Delta
-from ...widgets.selector import MANUAL, KernelChoice, SelectorControl
+from ...widgets.noise import Fold, Period
+from ...widgets.selector import KernelChoice
+from ...widgets.smoothing import Smoothing
 from ..base import AnalysisPage
-from . import diagnostics
-from .plot import DensityPlot
-from .result import DensityResult, compute, selector_bandwidths
+from . import diagnostics, plot
+from .result import DensityResult, Display, compute
 
 _BOUNDS = {"Automatic": "auto", "None": "none", "Set by hand": "given"}
-_MARKED = ("cheng", "sj", "silverman", "lscv")
 
 
 class DensityPage(AnalysisPage):
     example = "coal_disasters"
+    kind, display = DensityAnalysis, Display
     compute = staticmethod(compute)
-    make_plot = DensityPlot
+    figure = staticmethod(plot.figure)
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         add = self.form.add
-        self.x = add("x", Choice("Column x", help="The column whose density is estimated."), from_data=True)
+        self.x = add("x", OneColumn("Column x", help="The column whose density is estimated."), from_data=True)
         self.log = add("log", LogScale(), from_data=True)
-        self.split = add("split", Split(), from_data=True)
-        help = "Limits that no value can pass. Automatic looks for data piled against 0, 1 or 100."
+        help = "Limits that no value can pass. Automatic looks for data piled against one. Logs take logarithms."
         self.bounds = add("bounds", Choice("Bounds", _BOUNDS, help))
-        self.lower = add("lower", Number("Lower bound", None, blank="none"))
-        self.upper = add("upper", Number("Upper bound", None, blank="none"))
-        self._limits = row(self.lower, self.upper)
-        self.selector = add("selector", SelectorControl("density", custom={"delta": Delta}))
-        self.h = add("h", BandwidthSlider(self.selector))
+        self._ends = [add(end, Position(f"{end.capitalize()} bound", placeholder="none")) for end in ("lower", "upper")]
+        self._limits = row(*self._ends)
+        self.period = add("period", Period())
+        self._fold = Fold("Period", [self.period])
+        self.smoothing = smoothing = Smoothing(self.form, "density", custom={"delta": Delta})
+        self.selector, self.h = smoothing.selector, smoothing.h
         kernel = add("kernel", KernelChoice())
+        help = "The usual kernel estimate at the same h. It ignores the bounds."
         self._rivals = [
-            add(
-                "classical",
-                Switch("Classical", True, "The usual kernel estimate at the same h. It ignores the bounds."),
-            ),
+            add("classical", Switch("Classical", True, help)),
             add("reflected", Switch("Reflected", True, "The classical estimate, folded back at the bounds.")),
         ]
         band = add("band", Switch("95 % band", help="A pointwise band, corrected for bias."))
+        probe = add("probe", Switch("Probe", help="Follow the pointer with the kernel. Near a bound it changes shape."))
+        shown = wrapping_row(smoothing.read_at, smoothing.compare, *self._rivals, band, probe, width=200)
         self.lay_out(
-            [self.x, row(self.log, self.split), row(self.bounds, kernel), self._limits, self.selector, self.h.typed],
-            below=[self.h, wrapping_row(*self._rivals, band)],
+            [row(self.x, self.log), row(self.bounds, kernel), self._limits, smoothing, self._fold],
+            below=[self.h, smoothing.reading, shown],
         )
 
     def adopt(self, dataset: Dataset) -> None:
-        usable, hint = [*dataset.numeric, *dataset.dates], dataset.hint("density")
-        if not usable:
-            raise DataError(f"A density needs a column of numbers or dates. {dataset.usable_columns()}")
-        self.x.offer(dataset.names, hint.get("x", usable[0]))
-        self.log.offer([])
-        self.split.offer_columns(dataset)
-        if self.selector.name in ("auto", "cheng"):  # The examples open with τ and δ in view.
-            self.selector.pick("cheng" if dataset.source else "auto")
+        if not dataset.columns.smoothable:
+            raise DataError(f"A density needs a column of numbers or dates. {dataset.columns.describe()}")
+        self.x.offer(dataset.columns.smoothable, picks.subject(dataset))
+        if self.selector.name in ("auto", "cheng"):  # The page's own example and the models open with τ and δ in view.
+            teaching = dataset.model is not None or dataset.source.get("example") == self.example
+            self.selector.pick("cheng" if teaching else "auto")
         self.adjust("x")
 
     def adjust(self, name: str) -> None:
-        if name == "x" and self.dataset is not None:
-            self.log.offer_columns(self.dataset, [self.x.value])
+        dataset, x = self.dataset, self.x.value
+        assert dataset is not None
+        if name in ("x", "scope"):
+            self.log.offer_columns(dataset, [x])
         if name in ("x", "log"):
             self.bounds.set("auto")
-            if self.selector.name == MANUAL:
-                self.selector.set("auto")
+            self.period.set(None)
+            for end in self._ends:
+                end.column = as_column(dataset.frame[x], x)
+                end.set(None)
+        if name == "period" and self.period.value and self.bounds.value == "given":  # A circle has no ends.
+            self.bounds.set("auto")
+        if name == "bounds" and self.bounds.value == "given":
+            self.period.set(False if dataset.columns[x].kind == "time" else None)
+        self.smoothing.adjust(name, dataset, x)
         self._limits.visible = self.bounds.value == "given"
+        self._fold.arrange([] if self.log.value else [self.period])
 
     def drawn(self, result: DensityResult) -> None:
-        self.h.follow(result.fit.bandwidth.h, result.span)
+        self.smoothing.drawn(result)
         for rival in self._rivals:  # Without a bound, all three estimators are the same.
             rival.show(result.fit.bounds != (None, None))
-        if result.settings["bounds"] == self.bounds.value == "auto":
-            self.lower.set(result.fit.sample.bounds[0])
-            self.upper.set(result.fit.sample.bounds[1])
+        if result.analysis.bounds == self.bounds.value == "auto" and result.analysis.x == self.x.value:
+            for end, bound in zip(self._ends, result.fit.bounds, strict=True):
+                end.set(bound)
+
+    def drawn_nothing(self) -> None:
+        self.smoothing.reading.visible = False
 
     def extras(self, result: DensityResult) -> Callable[[], None]:
-        return partial(self.h.mark_selectors, selector_bandwidths(result, _MARKED), is_date=result.x.is_date)
+        return partial(self.h.mark_selectors, result.marks(), is_date=result.fit.rows.columns[0].is_date)
 
     def diagnostics(self, result: DensityResult) -> Mapping[str, Callable[[Any], Any]]:
-        method = result.fit.bandwidth.method
-        tabs = {
-            "At the boundary": (diagnostics.boundary, result.fit.bounds != (None, None)),
-            "Pilot curvature": (diagnostics.curvature, method == "cheng"),
-            "The equation": (diagnostics.equation, method in ("cheng", "sj")),
-            "Cross-validation": (diagnostics.cross_validation, method == "lscv"),
-            "Bandwidth table": (diagnostics.bandwidths, True),
-        }
-        return {title: make for title, (make, applies) in tabs.items() if applies}
+        return diagnostics.tabs(result)

@@ -2,55 +2,69 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
+
+from smoothers import RegressionModel
+from smoothers.analysis import RegressionAnalysis
 
 from ...data.datasets import Dataset
 from ...session.store import Store
 from ...widgets import text
-from ...widgets.controls import Switch, button, flow
+from ...widgets.controls import Choice, Switch, button, flow, wrapping_row
 from ...widgets.predictors import Predictors
 from ...widgets.selector import KernelChoice, SelectorControl
 from ..base import AnalysisPage
-from . import diagnostics
-from .plot import make_plot
-from .result import VarianceResult, compute
+from . import diagnostics, plot
+from .result import BOTH_RULES, Display, VarianceResult, compute
 
+_RULES = ("vs", "local-mse")
 _AS_PUBLISHED = {"name": "vs", "guarded": False, "pilot": "quadratic"}
-# Nishida and Kanazawa's set-ups: the model, n and the selector.
+# Nishida and Kanazawa's set-ups: the model, n and the settings.
 PRESETS = {
-    "Simulation 1": ("vs-1", 5000, _AS_PUBLISHED),
-    "Simulation 2": ("vs-2", 5000, _AS_PUBLISHED),
-    "Figure 5": ("vs-spike", 10_000, {"name": "local-mse"}),
+    "Simulation 1": ("vs-1", 5000, {"selector": _AS_PUBLISHED}),
+    "Simulation 2": ("vs-2", 5000, {"selector": _AS_PUBLISHED}),
+    "Figure 5": ("vs-spike", 10_000, {"selector": "local-mse", "show": BOTH_RULES}),
 }
+_SHOWN = {"The bandwidth across": "across", "The bandwidth up": "up", "Both rules, in theory": BOTH_RULES}
 
 
 class VariancePage(AnalysisPage):
-    example = "fiji_quakes"
+    example = "motorcycle"
+    opening: ClassVar[Mapping[str, Any]] = {"model": "vs-1", "n": 5000}  # Its edges have few, noisy rows.
+    kind, display, splits = RegressionAnalysis, Display, False
     compute = staticmethod(compute)
-    make_plot = staticmethod(make_plot)
+    figure = staticmethod(plot.figure)
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         add = self.form.add
         self.predictors = Predictors(self.form, least=1)
-        selector = SelectorControl("regression", first="vs", manual=False, keep=lambda selector: selector.is_local)
+        selector = SelectorControl(
+            "regression", first="vs", manual=False, keep=lambda selector: selector.name in _RULES
+        )
         self.selector = add("selector", selector)
         kernel = add("kernel", KernelChoice())
         help = "Mark the places where a limit holds the bandwidth back. The notes say which limits."
         guards = add("guards", Switch("Mark where a guard acts", True, help))
+        help = "Where the model is known, both rules can be compared at their theoretical bandwidths."
+        self.shown = add("show", Choice("Show", _SHOWN, help))
+        self._rules_shown = False
         presets = flow(*(button(label, partial(self._preset, label), margin=(3, 0, 3, 6)) for label in PRESETS))
         heading = text.pane(text.paragraph("The paper's set-ups", "heading"), margin=(10, 10, 0, 10))
         self.lay_out(
-            [self.predictors.columns, selector, kernel, heading, presets], below=[guards, self.predictors.plane]
+            [self.predictors.columns, selector, kernel, heading, presets],
+            below=[wrapping_row(self.shown, guards), self.predictors.plane],
         )
         self.open_tab("Standard errors")
 
     def _preset(self, label: str) -> None:
-        model, n, selector = PRESETS[label]
-        self.store.open("variance", {"model": model, "n": n}, {"selector": selector})
+        model, n, settings = PRESETS[label]
+        self.store.open("variance", {"model": model, "n": n}, settings)
 
     def adopt(self, dataset: Dataset) -> None:
         self.predictors.adopt(dataset, "variance")
+        known = isinstance(dataset.model, RegressionModel)
+        self.shown.offer({label: key for label, key in _SHOWN.items() if known or key != BOTH_RULES})
         self.adjust("x")
 
     def adjust(self, name: str) -> None:
@@ -60,8 +74,13 @@ class VariancePage(AnalysisPage):
 
     def drawn(self, result: VarianceResult) -> None:
         self.store.fit = result.fit
-        if result.plane is not None:
-            self.predictors.label_values(result.plane)
+        plane = result.view.plane
+        self.shown.show(plane is not None)
+        if plane is not None:
+            self.predictors.label_values(plane)
+        if bool(result.rules) != self._rules_shown:  # A spike at one point is lost on a map.
+            self._rules_shown = bool(result.rules)
+            self.canvas.turn(self._rules_shown)
 
     def diagnostics(self, result: VarianceResult) -> Mapping[str, Callable[[Any], Any]]:
-        return {"Standard errors": diagnostics.standard_errors, "Ingredients": diagnostics.ingredients}
+        return diagnostics.tabs(result)

@@ -1,98 +1,91 @@
-"""From the Stable variance page's settings to its bandwidths and fit."""
+"""From the Stable variance page's fit to what it shows and says."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 import smoothers as sm
-from smoothers import Array, Column, Selector
-from smoothers.regression.local.diagnostics import Makings, makings
-from smoothers.regression.multivariate import supported
-from smoothers.studies.regression_models import RegressionModel
+from smoothers import plots, regression
+from smoothers.analysis import Fitted
+from smoothers.text import plain
 
 from ...data.datasets import Dataset
-from ...drawing.maps import Plane
-from ...widgets import text
-from ...widgets.predictors import plane_settings
-from ...widgets.selector import build_selector
-from ..base import Settings
-from ..fits import FitResult, fit_key, known_model, regression_fit
+from ...widgets.predictors import Slice
+from ..results import Result, known_model
+
+BOTH_RULES = "both-rules"
+_RULES_SENTENCE = (
+    "The same rows, fitted at each rule's theoretical bandwidths. The rule for the least local error divides by the "
+    "curvature, so its bandwidth and its fit have a spike wherever the surface is flat."
+)
+_SAME = 0.1  # Two spreads of the error within this share of each other count as alike.
 
 
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """Bandwidths (k, d) and the function (k,) at the result's points: as estimated, or in theory."""
+@dataclass(frozen=True, kw_only=True)
+class Display(Slice):
+    """``show`` is "across" or "up", for the bandwidth along that axis of the map, or `BOTH_RULES`."""
 
-    h: Array
-    values: Array
+    guards: bool
+    show: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class VarianceResult(FitResult):
-    plane: Plane | None  # None with one predictor, where the plots are curves.
-    points: Array
-    shown: np.ndarray
-    makings: Makings
-    estimated: Layer
-    theory: Layer | None
+class VarianceResult(Result):
+    """A fit with a local bandwidth.
 
-    @property
-    def columns(self) -> Sequence[Column]:
-        return self.fit._sample.columns
+    Attributes:
+        fixed: The fit with one bandwidth, chosen by cross-validation.
+        rules: Where they are on show, the fits at both rules' theoretical bandwidths, by label.
+    """
 
-    @property
-    def axes(self) -> list[int]:
-        """The predictors that are plotted."""
-        return [0] if self.plane is None else [self.plane.across, self.plane.up]
+    display: Display
+    view: plots.LocalView
+    fixed: sm.RegressionFit
+    rules: dict[str, sm.RegressionFit]
 
 
-def compute(dataset: Dataset, settings: Settings) -> VarianceResult:
-    if not settings["x"]:
-        raise sm.DataError("Tick at least one predictor.")
-    choice = build_selector("regression", settings["selector"])
-    assert choice is not None
-    fit = regression_fit(dataset, settings, choice)
-    plane = Plane.of(fit, *plane_settings(settings), size=60) if len(fit.names) > 1 else None
-    points = fit.grid()[:, None] if plane is None else plane.points
-    found = makings(fit, points)
-    shown = np.ones(len(points), bool) if plane is None else found.has_data & supported(fit, points)
-    estimated = Layer(fit.bandwidth.at(points), fit.predict(points))
-    model = known_model(dataset, fit) if dataset.source.get("noise") else None
-    axes = [0] if plane is None else [plane.across, plane.up]
+def compute(dataset: Dataset, fitted: Fitted, display: Display) -> VarianceResult:
+    fit, fixed, model = fitted.fit, fitted.refit("cv").fit, known_model(dataset, fitted)
+    plane, theory, rules = display.plane(fitted, 60), None, {}
+    if isinstance(model, sm.RegressionModel) and dataset.source["noise"]:
+        theory = sm.LocalTheory(model, fit.n, dataset.source["noise"], sm.KERNELS[fit.kernel])
+        if display.show == BOTH_RULES and plane is not None:
+            bandwidths = {
+                "Stable variance": theory.stabilizing(constant_eta=True),
+                "Least local error": theory.local_mse(),
+            }
+            rules = {label: fit.refit(bandwidth) for label, bandwidth in bandwidths.items()}
+    aim: Any = fitted.analysis.bandwidth
+    view = plots.LocalView(fit, plane, theory and theory.aimed_at(aim), model.truth if model else None, fitted.log)
     return VarianceResult(
         dataset=dataset,
-        settings=settings,
-        identity=(dataset, fit_key(settings, choice)[0], *axes),
-        sentence=_sentence(fit, axes, estimated.h[shown]),
-        notes=fit.notes,
-        fit=fit,
-        choice=choice,
-        plane=plane,
-        points=points,
-        shown=shown,
-        makings=found,
-        estimated=estimated,
-        theory=None if model is None else _theory(model, dataset.source["noise"], fit, choice, points),
+        fitted=fitted,
+        identity=(dataset, tuple(fit.names), fit.response, *view.axes, bool(rules)),
+        sentence=_RULES_SENTENCE if rules else _sentence(dataset, fit, fixed),
+        display=display,
+        view=view,
+        fixed=fixed,
+        rules=rules,
     )
 
 
-def _theory(model: RegressionModel, noise: float, fit: sm.RegressionFit, choice: Selector, points: Array) -> Layer:
-    theory = sm.LocalTheory(model, fit.n, noise, fit._problem.kernel)
-    return Layer(np.minimum(theory.aimed_at(choice).at(points), 1e3), model.truth(points))
-
-
-def _sentence(fit: sm.RegressionFit, axes: Sequence[int], h: Array) -> str:
-    if not len(h):
-        return "No data lies near this slice. Move the sliders under the plot."
-    spans = []
-    for axis in axes:
-        column = fit._sample.columns[axis]
-        low, high = (text.amount(end(h[:, axis]), is_date=column.is_date) for end in (np.min, np.max))
-        spans.append(f"from {low} to {high} in {column.name}")
+def _sentence(dataset: Dataset, fit: sm.RegressionFit, fixed: sm.RegressionFit) -> str:
+    before, after = (
+        dataset.remember((each, "unevenness"), lambda each=each: regression.unevenness_at_data(each) ** 0.5)  # type: ignore[misc]
+        for each in (fixed, fit)
+    )
     aim = (
-        f"To even out the noise in the fit of {fit.response}"
-        if fit.bandwidth.method == "vs"
-        else f"For the least error in {fit.response} at each point"
+        "widens where rows are few or noisy" if fit.bandwidth.method == "vs" else "seeks the least error at each point"
     )
-    return f"{aim}, the bandwidth runs {', and '.join(spans)}."
+    return f"A bandwidth that {aim} {evenness(before, after, fit.response)}"
+
+
+def evenness(before: float, after: float, response: str) -> str:
+    """The end of a sentence on two spreads of the standard error: with one bandwidth, and with the local one."""
+    one, local = plain(before, 2), plain(after, 2)
+    error = f"the error in the fit of {response}"
+    if one == local or abs(np.log(after / before)) < _SAME:
+        return f"leaves {error} about as even as one bandwidth does: it varies {local}-fold over the data."
+    verdict = "more even" if after < before else "less even"
+    return f"makes {error} {verdict}: it varies {local}-fold over the data, against {one}-fold with one bandwidth."
