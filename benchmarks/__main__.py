@@ -12,6 +12,7 @@ SUITES = {
     "speed": ("Speed", "speed", "rows"),
     "scaling": ("Ten times the rows", "scaling", "rows"),
     "pairs": ("Real column pairs", "pictures", "rows"),
+    "situations": ("Situations with a known truth", "situations", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "starts": ("Starting", "dashboard", "starts"),

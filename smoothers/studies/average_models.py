@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from smoothers.core.compiled import Array
+from smoothers.studies.named import Named
 
 Estimand = Literal["average-density", "average-derivative", "partially-linear"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AverageModel:
+class AverageModel(Named):
     """A sample's recipe, what to estimate from it, and the true answer.
 
     Attributes:

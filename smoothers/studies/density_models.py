@@ -8,10 +8,11 @@ import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.kernels import GAUSSIAN
+from smoothers.studies.named import Named
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class DensityModel:
+class DensityModel(Named):
     """A distribution on the line.
 
     Attributes:

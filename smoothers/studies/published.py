@@ -1,36 +1,39 @@
-"""The papers' tables, and the figures in them that match a study's setting."""
+"""The figures in the papers' tables, and how near to each ours must be to agree with it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from smoothers.averages import MBootstrap, PowellStoker
-from smoothers.core.compiled import Array
-from smoothers.core.selectors import registered
-from smoothers.regression.local import VarianceStabilizing
-from smoothers.regression.multivariate import MultivariatePlugIn, MultivariateRuleOfThumb
+from smoothers.averages import MBootstrap
+from smoothers.studies import entrants
 from smoothers.studies.catalogue import MODELS
-from smoothers.studies.trials.base import LEAST_ERROR, OPTIMAL, SCALAR, Trial
+from smoothers.studies.trials.base import LEAST_ERROR, OPTIMAL, Trial
+from smoothers.studies.variants import Variant
 
-_WEIGHT_VARIANCE = 0.15
+Limits = tuple[float, float]
+AGREES, LOWER, DIFFERS, UNJUDGED = "agrees", "lower error", "differs", "not judged"
 
-
-@dataclass(frozen=True, kw_only=True)
-class EdgeWeighted(VarianceStabilizing):
-    """Nishida and Kanazawa's second simulation, which weights σ̂² in T by a normal density."""
-
-    def noise_weight(self, points: Array) -> Array:
-        return np.exp(-(points**2).sum(axis=1) / (2 * _WEIGHT_VARIANCE)) / (2 * np.pi * _WEIGHT_VARIANCE)
+# Ours over the paper's. Each allows for the Monte Carlo error on both sides, and for the digits printed.
+_CLOSED_FORM = (0.99, 1.01)
+_BANDWIDTH = (0.94, 1.06)
+_BOOTSTRAP_BANDWIDTH = (0.95, 1.05)
+_CURVE_ERROR = (1 / 1.1, 1.1)  # Medians of 500 samples.
+_SURFACE_ERROR, _SMALL_SURFACE_ERROR = (0.85, 1.18), (0.8, 1.25)  # Means of 100, with longer tails at n = 100.
+_LOCAL_ERROR = (0.8, 1.2)
+_UNEVENNESS = 0.2  # Not a ratio: this much either side of a coefficient of variation.
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One published figure. ``limits`` bound ours over theirs; None marks one too unstable to hold to any."""
+    """One published figure: a ``statistic`` of a ``quantity``, for one of a paper's entrants.
+
+    ``limits`` bound ours over the paper's on both sides. None marks a figure that is shown, but not judged.
+    """
 
     paper: str
     model: str
@@ -40,78 +43,82 @@ class Cell:
     quantity: str
     statistic: str
     value: float
-    limits: tuple[float, float] | None
+    limits: Limits | None = None
+
+    def verdict(self, ours: float) -> str:
+        """Only an error can be "lower". Any other figure outside the limits differs, and so does NaN."""
+        if self.limits is None:
+            return UNJUDGED
+        ratio, (least, most) = ours / self.value, self.limits
+        return AGREES if least <= ratio <= most else LOWER if ratio < least and self.quantity == "error" else DIFFERS
 
 
-def published(trial: Trial, choice: Any) -> dict[tuple[str, str], float]:
-    """The figures for this setting, by quantity and statistic."""
-    if trial.model not in MODELS.values() or trial.noise != 1:
-        return {}
+def published(trial: Trial, variant: Variant) -> list[Cell]:
+    """The figures that a paper gives for this setting."""
+    if trial.model not in MODELS.values() or trial.noise != 1 or variant.options:
+        return []
+    choice = variant.choice
     if isinstance(choice, MBootstrap) and choice.m is None:
         choice = replace(choice, m=math.isqrt(trial.n))
-    setting = (trial.model.name, trial.n, choice)
-    return {(c.quantity, c.statistic): c.value for c in cells() if (c.model, c.n, c.choice) == setting}
+    return [cell for cell in cells() if (cell.model, cell.n, cell.choice) == (trial.model.name, trial.n, choice)]
 
 
 @cache
 def cells() -> list[Cell]:
-    return [*_curves(), *_surfaces(), *_stabilized(), *_averages()]
+    judged = [*_curves(), *_surfaces(), *_stabilized(), *_averages()]
+    return [*judged, *_means_and_sds(judged)]
 
 
 def _rows(name: str) -> list[dict[str, Any]]:
     return pd.read_csv(Path(__file__).parent / "reference" / f"{name}.csv").to_dict("records")
 
 
-def _curves() -> list[Cell]:
-    found = []
+def _curves() -> Iterator[Cell]:
     for row in _rows("ruppert_sheather_wand_tables"):
-        setting = ("rsw", f"rsw-{row['model']}", row["n"])
-        found.append(Cell(*setting, OPTIMAL, OPTIMAL, "h", "median", row["h_amise"], (0.99, 1.01)))
-        for name in ("rot", "dpi", "ste"):
-            selector = registered("regression")[name]()
-            found.append(Cell(*setting, name, selector, "h", "median", row[f"median_h_{name}"], (0.94, 1.06)))
-            found.append(Cell(*setting, name, selector, "error", "median", row[f"median_ise_{name}"], (0, 1.1)))
-    return found
+        for label, choice in entrants.CURVES.items():
+            setting = ("rsw", f"rsw-{row['model']}", row["n"], label, choice)
+            if choice == OPTIMAL:
+                yield Cell(*setting, "h", "median", row["h_amise"], _CLOSED_FORM)
+            else:
+                yield Cell(*setting, "h", "median", row[f"median_h_{label}"], _BANDWIDTH)
+                yield Cell(*setting, "error", "median", row[f"median_ise_{label}"], _CURVE_ERROR)
 
 
-def _surfaces() -> list[Cell]:
-    found = []
+def _surfaces() -> Iterator[Cell]:
     for row in _rows("yang_tschernig_tables"):
-        scalar, name = row["shape"] == "scalar", row["selector"]
-        choices = {
-            "optimal": SCALAR if scalar else OPTIMAL,
-            "pi": MultivariatePlugIn(scalar=scalar),
-            "rot": MultivariateRuleOfThumb(scalar=scalar),
-        }
-        limits = (0.8, 1.25) if row["n"] == 100 else (0.85, 1.18)
-        limits = (0.95, 1.45) if row["model"] == 5 else (0, 1.25) if name == "rot" else limits
-        setting = ("yt", f"yt-{row['model']}", row["n"], f"{row['shape']} {name}")
-        found.append(Cell(*setting, choices[name], "error", "mean", row["mean_ise"], limits))
-    return found
+        label, limits = f"{row['shape']} {row['selector']}", _SMALL_SURFACE_ERROR if row["n"] == 100 else _SURFACE_ERROR
+        setting = ("yt", f"yt-{row['model']}", row["n"], label, entrants.SURFACES[label])
+        yield Cell(*setting, "error", "mean", row["mean_ise"], limits)
 
 
-def _stabilized() -> list[Cell]:
-    found = []
+def _stabilized() -> Iterator[Cell]:
     for row in _rows("nishida_kanazawa_tables"):
-        setting = ("nk", f"vs-{row['simulation']}", row["n"])
-        selector = (VarianceStabilizing if row["simulation"] == 1 else EdgeWeighted)(guarded=False, pilot="quadratic")
-        found.append(Cell(*setting, "vs", selector, "h0", "mean", row["h0_mean"], (0.94, 1.06)))
-        found.append(Cell(*setting, "vs", selector, "h0", "sd", row["h0_sd"], None))
-        for label, choice, suffix in (("vs", selector, "vs"), (LEAST_ERROR, LEAST_ERROR, "var")):
-            # A few wild samples dominate the paper's figures there, so they are upper bounds.
-            low = 0 if (row["simulation"], label) == (1, "vs") and row["n"] <= 1000 else 1
-            cv = row[f"variance_cv_{suffix}"]
-            found.append(Cell(*setting, label, choice, "error", "mean", row[f"mise_{suffix}"], (0.8 * low, 1.2)))
-            found.append(Cell(*setting, label, choice, "variance", "cv", cv, ((1 - 0.2 / cv) * low, 1 + 0.2 / cv)))
-    return found
+        for label, choice in entrants.STABILIZED[row["simulation"]].items():
+            setting = ("nk", f"vs-{row['simulation']}", row["n"], label, choice)
+            column = "var" if choice == LEAST_ERROR else "vs"
+            if column == "vs":
+                yield Cell(*setting, "h0", "mean", row["h0_mean"], _BANDWIDTH)
+                yield Cell(*setting, "h0", "sd", row["h0_sd"])
+            cv = row[f"variance_cv_{column}"]
+            yield Cell(*setting, "error", "mean", row[f"mise_{column}"], _LOCAL_ERROR)
+            yield Cell(*setting, "variance", "cv", cv, (1 - _UNEVENNESS / cv, 1 + _UNEVENNESS / cv))
 
 
-def _averages() -> list[Cell]:
-    found = []
+def _averages() -> Iterator[Cell]:
     for row in _rows("goh_table"):
-        value, bootstrap = float(row["setting"].partition("=")[2]), row["selector"] == "m-bootstrap"
-        selector = MBootstrap(m=int(value)) if bootstrap else PowellStoker(tau=value)
-        setting = ("goh", "average-density", 50, f"{row['selector']} {row['setting']}")
-        found.append(Cell(*setting, selector, "h", "mean", row["mean_h"], (0.95, 1.05) if bootstrap else None))
-        found.append(Cell(*setting, selector, "h", "sd", row["sd_h"], None))
-    return found
+        label = f"{row['selector']} {row['setting']}"
+        setting = ("goh", "average-density", 50, label, entrants.AVERAGES[label])
+        # The plug-in's mean rests on a few huge values.
+        limits = _BOOTSTRAP_BANDWIDTH if row["selector"] == "m-bootstrap" else None
+        yield Cell(*setting, "h", "mean", row["mean_h"], limits)
+        yield Cell(*setting, "h", "sd", row["sd_h"])
+
+
+def _means_and_sds(judged: list[Cell]) -> Iterator[Cell]:
+    """The rest of the tables. Goh's Table 2 gives biases, which are here added to the true value."""
+    papers = {cell.model: cell.paper for cell in judged}
+    choices = {(cell.model, cell.label): cell.choice for cell in judged}
+    for row in _rows("means_and_sds"):
+        model, label = row["model"], row["selector"]
+        setting = (papers[model], model, row["n"], label, OPTIMAL if label == OPTIMAL else choices[model, label])
+        yield from (Cell(*setting, row["quantity"], statistic, row[statistic]) for statistic in ("mean", "sd"))

@@ -9,10 +9,11 @@ from numpy import cos, pi, sin
 
 from smoothers.core.compiled import Array
 from smoothers.studies.designs import Design
+from smoothers.studies.named import Named
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RegressionModel:
+class RegressionModel(Named):
     """y = function(x) + normal noise.
 
     Attributes:

@@ -10,6 +10,7 @@ from numpy import cos, exp, pi, sin
 from numpy.random import Generator
 
 from smoothers.core.compiled import Array
+from smoothers.studies.named import Named
 
 Sampler = Callable[[Generator, int, float], dict[str, Array]]
 _SHARES = np.arange(1, 100) / 100
@@ -20,7 +21,7 @@ _DEFAULTS = {"errors": "independent", "clusters": None, "robust": False, "outcom
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Situation:
+class Situation(Named):
     """A curve with any design and any kind of noise, and the options that a fit needs to cope with them.
 
     A study of it takes the mean squared error, and the share that the 95 % band covers, at ``points``.

@@ -30,7 +30,7 @@ def ranking(errors: pd.DataFrame, level: float) -> pd.DataFrame:
     from scipy.stats import rankdata, wilcoxon  # Slow to import.
 
     beats: dict[str, list[str]] = {label: [] for label in errors}
-    filled = errors.fillna(2 * errors.fillna(0).to_numpy().max() + 1)
+    filled = errors.fillna(2 * errors.fillna(0).to_numpy().max(initial=0) + 1)
     for first, second in combinations(errors, 2):
         gaps = (filled[first] - filled[second]).to_numpy()
         gaps = gaps[gaps != 0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth
 from smoothers.core.selectors import Selector
 from smoothers.regression.local import VarianceStabilizing, rules
+from smoothers.regression.local.tilt import Tilt
 from smoothers.studies.regression_models import RegressionModel
 
 
@@ -29,32 +31,22 @@ class LocalTheory:
     kernel: Kernel = GAUSSIAN
 
     def h0(self, *, constant_eta: bool = False) -> float:
-        points, weights = self._quadrature
-        r, a = self._ingredients(points)
-        integral = rules.bias_integral(weights, a, rules.shape(r, a, constant_eta=constant_eta))
-        return rules.global_factor(integral, self.model.d, self.n, self.kernel)
+        """The global factor of `stabilizing`."""
+        return self._h0(Tilt.even(self.model.d) if constant_eta else None)
 
     def stabilizing(self, *, constant_eta: bool = False) -> Bandwidth:
         """The variance-stabilizing bandwidth, ready to pass to `fit_regression`."""
-        h0 = self.h0(constant_eta=constant_eta)
-
-        def local(points: Array) -> Array:
-            return h0 * rules.shape(*self._ingredients(points), constant_eta=constant_eta)
-
-        return self._bandwidth("theoretical vs", local, h0=h0)
+        return self._stabilizing(Tilt.even(self.model.d) if constant_eta else None)
 
     def local_mse(self, *, diagonal: bool = False) -> Bandwidth:
         """The same for the least error at each point."""
-
-        def local(points: Array) -> Array:
-            return rules.local_mse(*self._ingredients(points), self.n, self.kernel, diagonal=diagonal)
-
-        return self._bandwidth("theoretical local-mse", local)
+        return self._bandwidth("theoretical local-mse", partial(self._least_error, diagonal))
 
     def aimed_at(self, selector: Selector) -> Bandwidth:
         """The bandwidth that a local selector estimates."""
         if isinstance(selector, VarianceStabilizing):
-            return self.stabilizing(constant_eta=selector.constant_eta)
+            points, weights = self._quadrature
+            return self._stabilizing(selector.tilt(weights, *self._ingredients(points)))
         return self.local_mse(diagonal=getattr(selector, "diagonal", False))
 
     def amise(self, bandwidth: Bandwidth) -> float:
@@ -71,6 +63,22 @@ class LocalTheory:
 
     def _ingredients(self, points: Array) -> tuple[Array, Array]:
         return self.noise**2 * self.model.noise(points) / self.model.design.pdf(points), self.model.curvatures(points)
+
+    def _shape(self, tilt: Tilt | None, h0: float, points: Array) -> Array:
+        r, a = self._ingredients(points)
+        return h0 * (rules.shape(r, a, constant_eta=False) if tilt is None else tilt.shape(r))
+
+    def _h0(self, tilt: Tilt | None) -> float:
+        points, weights = self._quadrature
+        integral = rules.bias_integral(weights, self.model.curvatures(points), self._shape(tilt, 1.0, points))
+        return rules.global_factor(integral, self.model.d, self.n, self.kernel)
+
+    def _stabilizing(self, tilt: Tilt | None) -> Bandwidth:
+        h0 = self._h0(tilt)
+        return self._bandwidth("theoretical vs", partial(self._shape, tilt, h0), h0=h0)
+
+    def _least_error(self, diagonal: bool, points: Array) -> Array:
+        return rules.local_mse(*self._ingredients(points), self.n, self.kernel, diagonal=diagonal)
 
     def _bandwidth(self, method: str, local: Callable[[Array], Array], **steps: float) -> Bandwidth:
         h = local(self.model.design.draw(1000, np.random.default_rng(0)))

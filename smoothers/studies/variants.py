@@ -39,11 +39,11 @@ class Variant:
             return self.label
         choice, settings = self.choice, dict(self.options)
         if isinstance(choice, Selector):
-            choice, settings = choice.name, choice.changed() | settings
-        elif not isinstance(choice, str):
-            choice = "h=" + ", ".join(f"{h:g}" for h in np.atleast_1d(choice))
-        listed = ", ".join(f"{name}={value}" for name, value in settings.items())
-        return f"{choice}({listed})" if listed else choice
+            name, settings = choice.name, choice.changed() | settings
+        else:
+            name = choice if isinstance(choice, str) else "h=" + ", ".join(f"{h:g}" for h in np.atleast_1d(choice))
+        listed = ", ".join(f"{key}={value}" for key, value in settings.items())
+        return f"{name}({listed})" if listed else name
 
 
 def checked_variants(trial: Trial, selectors: Any) -> dict[str, Variant]:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -12,25 +13,31 @@ import pandas as pd
 from tqdm import tqdm
 
 import smoothers as sm
-from smoothers.studies import reproduce, scope
-from smoothers.studies.catalogue import MODELS
+from smoothers.analysis import bandwidth_from
+from smoothers.studies import MODELS, PRESETS, REFERENCES, TABLES, rerun_tables, scope
 
-from .common import bandwidth_from, write_csv
+from .common import write_csv
 
-_REPLICATIONS = 200
+_ROWS, _REPLICATIONS = 100, 200
+# The file of the tables has this coarser column too, which programs written for version 0.1 read.
+_REPRODUCED = {"agrees": "yes", "lower error": "yes", "differs": "NO", "not judged": "no limits"}
 
 
 def add_to(commands: Any) -> None:
     study = commands.add_parser("study", help="compare selectors by simulation, or rerun the papers' tables")
     what = study.add_mutually_exclusive_group(required=True)
     what.add_argument("model", nargs="?", metavar="MODEL", help=", ".join(MODELS))
-    what.add_argument(
-        "--tables", nargs="*", choices=reproduce.REPLICATIONS, help="rerun these papers' tables (default: all of them)"
+    what.add_argument("--tables", nargs="*", choices=TABLES, help="rerun these papers' tables (default: all of them)")
+    what.add_argument("--preset", choices=PRESETS, metavar="NAME", help=f"a ready-made study: {', '.join(PRESETS)}")
+    help = (
+        f"a name, a number, one of {', '.join(REFERENCES)}, or such as 'dpi(blocks=2)' or 'my label: dpi(blocks=2)'; "
+        "repeat it for more (default: auto and optimal)"
     )
-    help = "a name, 'optimal', a number, or such as 'dpi(blocks=2)'; repeat it for more (default: auto and optimal)"
     study.add_argument("--selector", action="append", metavar="NAME", help=help)
-    study.add_argument("--n", type=int, default=100, help="rows in each sample (default: 100)")
-    study.add_argument("--replications", type=int, help=f"default: {_REPLICATIONS}; for a table, the full number")
+    study.add_argument("--n", type=int, help=f"rows in each sample (default: {_ROWS}, or the preset's)")
+    study.add_argument(
+        "--replications", type=int, help=f"default: {_REPLICATIONS}; for a table or a preset, the full number"
+    )
     study.add_argument("--noise", type=float, default=1.0, help="multiplies the model's noise sd")
     study.add_argument("--seed", type=int, default=0)
     where = study.add_mutually_exclusive_group()
@@ -44,30 +51,50 @@ def _run(options: argparse.Namespace) -> None:
     if options.out and (options.out.is_dir() or not os.access(options.out.parent, os.W_OK)):
         raise sm.DataError(f"Cannot write '{options.out}'. Name a file in a folder that exists.")
     with _executor(options) as executor:
-        frame = _study(options, executor) if options.model else _tables(options, executor)
+        frame = _study(options, executor) if options.tables is None else _tables(options, executor)
     if options.out:
         write_csv(frame, options.out)
 
 
 def _study(options: argparse.Namespace, executor: Executor | None) -> pd.DataFrame:
-    family = scope(options.model).family
-    selectors = [bandwidth_from(typed, family) for typed in options.selector or ["auto", "optimal"]]
-    replications = _REPLICATIONS if options.replications is None else options.replications
+    if preset := PRESETS.get(options.preset):
+        model, selectors, n, replications = preset.model, [*preset.variants], preset.sizes[0], preset.replications
+    else:
+        model, selectors, n, replications = options.model, [], _ROWS, _REPLICATIONS
+    selectors += [_variant(typed, scope(model).family) for typed in options.selector or ()]
+    n = n if options.n is None else options.n
+    replications = replications if options.replications is None else options.replications
     with tqdm(total=replications, unit="sample", leave=False) as bar:
         study = sm.run_study(
-            options.model, selectors, options.n, replications, options.seed, executor,
+            model, selectors or ["auto", "optimal"], n, replications, options.seed, executor,
             noise=options.noise, progress=lambda done: bar.update(done - bar.n),
         )  # fmt: skip
-    print(study, _shown(study.summary().dropna(axis=1, how="all")), _shown(study.ranking()), sep="\n\n")
+    frames = [study.summary().dropna(axis=1, how="all"), study.ranking(), *([study.comparison()] if preset else [])]
+    print(study, *(_shown(frame) for frame in frames if len(frame)), sep="\n\n")
     return study.to_frame()
 
 
+def _variant(typed: str, family: sm.Family) -> sm.Variant:
+    """From a selector, perhaps after a label and a colon."""
+    label, _, choice = typed.rpartition(":")
+    return sm.Variant(bandwidth_from(choice.strip(), family), label.strip())
+
+
 def _tables(options: argparse.Namespace, executor: Executor | None) -> pd.DataFrame:
-    groups = tqdm(reproduce.settings(options.tables or reproduce.REPLICATIONS), unit="setting", leave=False)
-    frame = pd.DataFrame([row for group in groups for row in reproduce.rerun(group, options.replications, executor)])
-    counts = frame.reproduced.value_counts()
-    print(_shown(frame), f"{counts.get('yes', 0)} figures reproduce, and {counts.get('NO', 0)} do not.", sep="\n\n")
-    return frame
+    with tqdm(unit="setting", leave=False) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        frame = rerun_tables(options.tables or TABLES, options.replications, executor, progress=progress)
+    counts = Counter(frame.verdict)
+    verdict = (
+        f"{counts['agrees']} figures agree with the papers', {counts['lower error']} have a lower error, "
+        f"and {counts['differs']} differ. {counts['not judged']} more are not judged."
+    )
+    print(_shown(frame), verdict, sep="\n\n")
+    return frame.assign(reproduced=frame.verdict.map(_REPRODUCED))
 
 
 def _shown(frame: pd.DataFrame) -> str:

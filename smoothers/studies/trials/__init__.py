@@ -11,7 +11,7 @@ from smoothers.studies.density_models import DensityModel
 from smoothers.studies.fitted_model import FittedModel
 from smoothers.studies.situations import Situation
 from smoothers.studies.trials.average import AverageTrial
-from smoothers.studies.trials.base import OPTIMAL, REFERENCES, SCALAR, Outcome, Trial
+from smoothers.studies.trials.base import CONSTANT_ETA, OPTIMAL, REFERENCES, SCALAR, Outcome, Trial
 from smoothers.studies.trials.density import DensityTrial
 from smoothers.studies.trials.regression import FittedTrial, RegressionTrial
 from smoothers.studies.trials.situation import SituationTrial
@@ -48,7 +48,7 @@ def scope(model: Any) -> Scope:
         return Scope(FittedTrial.family, len(model.names), FittedTrial.references, True)
     known = get_model(model)
     trial = _trial_class(known)
-    references = tuple(name for name in trial.references if name != SCALAR or known.d > 1)
+    references = tuple(name for name in trial.references if name not in (SCALAR, CONSTANT_ETA) or known.d > 1)
     return Scope(trial.family, known.d, references, known.has_noise_level)
 
 

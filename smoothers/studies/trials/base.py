@@ -1,19 +1,26 @@
 """What the runner needs from a family of estimates."""
 
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
 from smoothers.core.compiled import Array
+from smoothers.core.errors import ExtrapolationWarning
 from smoothers.core.selectors import Family
-from smoothers.studies.catalogue import MODELS
 
-OPTIMAL, SCALAR, STABILIZING, LEAST_ERROR = "optimal", "optimal-scalar", "optimal-vs", "optimal-local-mse"
+# A study judges fits over the model's whole range, which a sample often falls short of. `catch_warnings` is not safe
+# among threads, so the filter stays, for these modules alone.
+warnings.filterwarnings("ignore", category=ExtrapolationWarning, module=r"smoothers\.(plots\.)?studies")
+
+OPTIMAL, SCALAR, LEAST_ERROR = "optimal", "optimal-scalar", "optimal-local-mse"
+STABILIZING, CONSTANT_ETA = "optimal-vs", "optimal-vs-constant"
 REFERENCES = {
     OPTIMAL: "The best bandwidth that is the same everywhere, with its own value for each predictor.",
     SCALAR: "The best bandwidth that is the same everywhere and for every predictor.",
     STABILIZING: "The local bandwidth that gives the fit the same variance everywhere, at the least error.",
+    CONSTANT_ETA: "The local bandwidth with an even variance that widens alike in every direction.",
     LEAST_ERROR: "The local bandwidth with the least error at each point. It is huge where the truth is flat.",
 }
 """Bandwidths worked out from a model's truth, by name. A study takes them beside the selectors that estimate them."""
@@ -80,12 +87,3 @@ class Trial:
     def reference(self, choice: Any) -> Array:
         """The bandwidth that this choice aims at."""
         return self.optimum
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A named model travels by its name, since plain pickle refuses its lambdas."""
-        named = MODELS.get(self.model.name) is self.model
-        return self.__dict__ | {"model": self.model.name if named else self.model}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        model = state["model"]
-        self.__dict__ = state | {"model": MODELS[model] if isinstance(model, str) else model}

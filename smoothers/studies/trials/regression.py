@@ -1,6 +1,7 @@
 """Trials of regression selectors, on a known model or on someone's own fit."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,9 +17,24 @@ from smoothers.studies.designs import lattice
 from smoothers.studies.fitted_model import FittedModel
 from smoothers.studies.regression_models import RegressionModel
 from smoothers.studies.theory import LocalTheory
-from smoothers.studies.trials.base import CURVE_OPTIONS, LEAST_ERROR, OPTIMAL, SCALAR, STABILIZING, Outcome, Trial
+from smoothers.studies.trials.base import (
+    CONSTANT_ETA,
+    CURVE_OPTIONS,
+    LEAST_ERROR,
+    OPTIMAL,
+    SCALAR,
+    STABILIZING,
+    Outcome,
+    Trial,
+)
 
 _SIDES = {2: 50, 3: 14, 4: 7}  # The lattices of Yang and Tschernig.
+# The local references, each with a selector that estimates it.
+_LOCAL = {
+    STABILIZING: VarianceStabilizing(),
+    CONSTANT_ETA: VarianceStabilizing(constant_eta=True),
+    LEAST_ERROR: LocalMSE(),
+}
 
 
 class _Regression(Trial):
@@ -26,10 +42,11 @@ class _Regression(Trial):
     error_words = "Mean squared error"
     fit_options = CURVE_OPTIONS
     widen = False
+    options: Mapping[str, Any] = {}
 
     def draw(self, generator: np.random.Generator) -> RegressionFit:
         x, y = self.model.draw(self.n, generator, self.noise)
-        return fit_regression(x, y, 1.0, widen=self.widen)
+        return fit_regression(x, y, 1.0, widen=self.widen, **self.options)
 
     def judge(self, fit: RegressionFit) -> Outcome:
         extras = {"h0": fit.bandwidth.steps["h0"]} if "h0" in fit.bandwidth.steps else {}
@@ -40,7 +57,7 @@ class _Regression(Trial):
         from scipy.optimize import minimize
 
         x, y = self.model.draw(self.n, np.random.default_rng(0), 0.0)
-        noiseless = fit_regression(x, y, 1.0, widen=self.widen)
+        noiseless = fit_regression(x, y, 1.0, widen=self.widen, period=self.options.get("period"))
         sample = noiseless._sample
         widest = np.log(sample.span * sample.sd)
 
@@ -61,7 +78,7 @@ class RegressionTrial(_Regression):
     has ``side`` midpoints along each axis, weighted by the design density.
     """
 
-    references = (OPTIMAL, SCALAR, STABILIZING, LEAST_ERROR)
+    references = (OPTIMAL, SCALAR, *_LOCAL)
 
     def __init__(self, model: RegressionModel, n: int, noise: float, side: int | None = None) -> None:
         super().__init__(model, n, noise)
@@ -80,21 +97,19 @@ class RegressionTrial(_Regression):
             self._scalar = self._asymptotic(scalar=True)
 
     def fit(self, sample: RegressionFit, choice: Any, **options: Any) -> RegressionFit:
-        if choice in (STABILIZING, LEAST_ERROR):
+        if choice in _LOCAL:
             return sample.refit(self._local(choice), **options)
         guarded = isinstance(choice, VarianceStabilizing) and choice.guarded  # Widening is one of its guards.
-        return sample.refit(
-            self.reference(choice) if choice in self.references else choice, **{"widen": guarded} | options
-        )
+        options.setdefault("widen", guarded)
+        return sample.refit(self.reference(choice) if choice in self.references else choice, **options)
 
     def reference(self, choice: Any) -> Array:
-        if choice in (STABILIZING, LEAST_ERROR) or isinstance(choice, VarianceStabilizing | LocalMSE):
+        if choice in _LOCAL or isinstance(choice, VarianceStabilizing | LocalMSE):
             return np.atleast_1d(self._local(choice).h)
         return self._scalar if choice == SCALAR or getattr(choice, "scalar", False) else self.optimum
 
     def _local(self, choice: Any) -> Any:
-        selector = {STABILIZING: VarianceStabilizing(), LEAST_ERROR: LocalMSE()}.get(choice, choice)
-        return LocalTheory(self.model, self.n, self.noise).aimed_at(selector)
+        return LocalTheory(self.model, self.n, self.noise).aimed_at(_LOCAL.get(choice, choice))
 
     def _asymptotic(self, *, scalar: bool) -> Array:
         model = self.model
@@ -114,6 +129,6 @@ class FittedTrial(_Regression):
 
     def __init__(self, model: FittedModel, n: int, noise: float) -> None:
         super().__init__(model, n, noise)
-        self.points = model.x[evenly(n, 400)]
+        self.options, self.points = model.options, model.x[evenly(n, 400)]
         self.truth, self.weights = model.truth(self.points), np.full(len(self.points), 1 / len(self.points))
         self.optimum = self._exact_optimum()
