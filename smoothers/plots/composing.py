@@ -15,9 +15,7 @@ _shown_in_notebook: set[str] = set()
 
 def composable(figure: Figure, backend: str | None = None) -> Any:
     """An Overlay for one chart, and a Layout for several. With "plotly", the surfaces in three dimensions."""
-    if backend is None:
-        chosen = "holoviews" in sys.modules and sys.modules["holoviews"].Store.current_backend == "matplotlib"
-        backend = "matplotlib" if chosen else "bokeh"
+    backend = backend or _default_backend()
     if backend not in BACKENDS:
         raise DataError(f"The backend must be 'bokeh', 'matplotlib' or 'plotly', not {backend!r}.")
     if backend == "plotly" and not figure.reliefs:
@@ -30,6 +28,13 @@ def composable(figure: Figure, backend: str | None = None) -> Any:
             across = min(len(figure.columns), 2)
             parts = [_chart(chart, backend, int(_WIDTH / across**0.75)) for chart in figure.charts]
         return parts[0] if len(parts) == 1 else hv.Layout(parts).cols(across)
+
+
+def _default_backend() -> str:
+    """Bokeh, unless the user has turned HoloViews to Matplotlib. It also starts there, with nothing loaded."""
+    store = getattr(sys.modules.get("holoviews"), "Store", None)
+    theirs = store is not None and "matplotlib" in set(store.renderers) - elements.LOADED_HERE
+    return "matplotlib" if theirs and store and store.current_backend == "matplotlib" else "bokeh"
 
 
 def _activated(backend: str) -> Any:

@@ -1,6 +1,7 @@
 """Maps as filled contours: bands between round values, cut to a smooth outline where the data ends."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -86,12 +87,15 @@ def contours(
         for least, colour in zip((-np.inf, *scale.breaks), scale.colours, strict=True):
             # Both terms are distances in cells, so their minimum has a smooth outline wherever either is zero.
             depth = np.minimum(np.clip((fine - least) / slope, -3, 3), inside)
-            points, offsets = contourpy.contour_generator(across, up, depth, fill_type="OuterOffset").filled(0, np.inf)
+            filler: Any = contourpy.contour_generator(across, up, depth, fill_type="OuterOffset")
+            points, offsets = filler.filled(0, np.inf)
             shapes += [np.split(ring, cuts[1:-1]) for ring, cuts in zip(points, offsets, strict=True)]
             colours += [colour] * len(points)
-        tracer = contourpy.contour_generator(across, up, np.ma.masked_where(inside < 0, fine), line_type="Separate")
+        tracer: Any = contourpy.contour_generator(across, up, np.ma.array(fine, mask=inside < 0), line_type="Separate")
         traces = [tracer.lines(level) for level in scale.breaks]
-    outlines = marks.lines([path.T for paths in traces for path in paths], "#ffffff", size=0.8, alpha=0.5)
+    outlines = marks.lines(
+        [(path[:, 0], path[:, 1]) for paths in traces for path in paths], "#ffffff", size=0.8, alpha=0.5
+    )
     return [marks.regions(shapes, colours), outlines, exact, *([_labels(traces, scale, x, y)] if labels else [])]
 
 
@@ -124,7 +128,8 @@ def _labels(traces: Sequence[Sequence[Array]], scale: ColourScale, x: Array, y: 
         if len(free := np.flatnonzero(room > _LABEL_GAP)):
             places = np.vstack([places, path[free[np.abs(free - len(path) / 2).argmin()]]])
             texts.append(text)
-    return marks.words(*(corner + places * size).T, texts)
+    across, up = (corner + places * size).T
+    return marks.words(across, up, texts)
 
 
 def _ends(axis: Array) -> tuple[float, float]:

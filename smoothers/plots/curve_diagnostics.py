@@ -102,7 +102,7 @@ def significance(fit: RegressionFit, *, log: Logs = None) -> Figure:
     column, x = fit.rows.columns[0], _across(fit, log)
     grid = np.linspace(*scatter_of(fit.rows, as_image=len(fit.rows) > MOST_POINTS).across, 200)
     h, verdicts = diagnostics.significance_map(fit, grid)
-    ends = padded(*np.log10(h[[0, -1]]), 0.5 / (len(h) - 1))  # A cell is centred on its bandwidth.
+    ends = padded(np.log10(h[0]), np.log10(h[-1]), 0.5 / (len(h) - 1))  # A cell is centred on its bandwidth.
     cells = np.nan_to_num(verdicts + 2).astype(np.uint8)
     in_use = np.log10(fit.bandwidth.at(at(column, grid))[:, 0])
     layers = [marks.image(cells, grid[[0, -1]], ends, list(_VERDICTS.values()), name="significance-cells")]

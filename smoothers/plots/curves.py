@@ -123,8 +123,8 @@ class _Trace:
             found = fit.band(self.points, level, band == "simultaneous")
             self.ends |= {"lower": blanked(found.lower, self.shown), "upper": blanked(found.upper, self.shown)}
         if prediction:
-            found = fit.prediction_band(self.points, level)
-            self.ends |= {"least": blanked(found.lower, self.shown), "most": blanked(found.upper, self.shown)}
+            new = fit.prediction_band(self.points, level)
+            self.ends |= {"least": blanked(new.lower, self.shown), "most": blanked(new.upper, self.shown)}
 
     def bands(self) -> list[Mark]:
         """The confidence band is a tint. The prediction band is paler, and has dotted edges."""

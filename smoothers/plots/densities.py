@@ -156,7 +156,8 @@ def _compared(compare: Mapping[str, Any]) -> list[Mark]:
 
 def _with_probe(chart: Chart, fit: DensityFit) -> Chart:
     """The kernels share one scale, so that the pointer shows them growing as they near a bound."""
-    points = at(fit.rows.columns[0], np.linspace(*floats(fit.window), _PROBE_POINTS))
+    low, high = floats(fit.window)
+    points = at(fit.rows.columns[0], np.linspace(low, high, _PROBE_POINTS))
     x, weights = library.equivalent_kernels(fit, points)
     x = floats(np.ravel(x)).reshape(weights.shape)
     weights = (_PROBE_HEIGHT * weights / np.abs(weights).max()).astype(np.float32)

@@ -17,14 +17,18 @@ POINTS_PER_PIXEL = 0.6
 PRINT_DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dashdot": "-."}
 PRINT_MARKERS = {"circle": "o", "ring": "o", "square": "s", "triangle": "^", "diamond": "D", "x": "X"}
 WORD_INK = "#1d232a"
+LOADED_HERE: set[str] = set()  # The back ends that no user had asked HoloViews for.
 Placing = Callable[[Axis, Any], np.ndarray]
 
 
 def holoviews(backend: str) -> Any:
     """HoloViews, with this back end loaded. That takes most of a second, so it waits until something is drawn."""
     with LOCK:
-        import_module(f"holoviews.plotting.{'mpl' if backend == 'matplotlib' else backend}")
-        return import_module("holoviews")
+        hv = import_module("holoviews")
+        if backend not in hv.Store.renderers:
+            import_module(f"holoviews.plotting.{'mpl' if backend == 'matplotlib' else backend}")
+            LOADED_HERE.add(backend)
+        return hv
 
 
 def with_dates(axis: Axis, values: Any) -> np.ndarray:
@@ -81,7 +85,8 @@ def _element(hv: Any, mark: Mark, x: Any, y: Any, across: Any, up: Any, backend:
             return hv.Image(data["image"][::-1], [x, y], bounds=(left, bottom, right, top))
         case "image":  # Matplotlib would bend an image's cells on a log axis.
             rows, columns = data["image"].shape
-            edges = across(np.linspace(*data["x"], columns + 1)), up(np.linspace(*data["y"], rows + 1))
+            (left, right), (bottom, top) = data["x"], data["y"]
+            edges = across(np.linspace(left, right, columns + 1)), up(np.linspace(bottom, top, rows + 1))
             return hv.QuadMesh((*edges, data["image"]), [x, y])
         case "regions":
             shapes = [

@@ -130,7 +130,7 @@ class _LiveChart:
             renderer.data_source.name = mark.name or None
             if mark.readout:
                 plot.add_tools(screen.readout(chart, mark, renderer))
-        self._table = chart.probe and self._add_probe(chart)
+        self._table: Any = chart.probe and self._add_probe(chart)
         self._sent: list[dict[str, Any]] = [{} for _ in chart.marks]
 
     def update(self, chart: Chart) -> None:
@@ -204,7 +204,7 @@ def _columns(mark: Mark, x: Axis, y: Axis) -> dict[str, Any]:
             "color": data["colour"],
             "line_color": data["colour"],
         }
-    placed = {"x": across, "left": across, "right": across, "size": np.array, "text": list}
+    placed: dict[str, Any] = {"x": across, "left": across, "right": across, "size": np.array, "text": list}
     return {key: placed.get(key, up)(values) for key, values in data.items()}
 
 
@@ -238,7 +238,15 @@ class _Outline:
         styles = tuple(
             (m.kind, tuple(m.data), m.size, m.alpha, m.dash, m.marker, m.shades, m.outlined) for m in chart.marks
         )
-        self.key = (chart.x.kind, chart.y.kind, chart.height, width < screen.NARROW, chart.grid, chart.strip, styles)
+        self.key: Any = (
+            chart.x.kind,
+            chart.y.kind,
+            chart.height,
+            width < screen.NARROW,
+            chart.grid,
+            chart.strip,
+            styles,
+        )
         self.narrow = width < screen.NARROW
 
     def __hash__(self) -> int:

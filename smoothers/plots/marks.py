@@ -92,7 +92,7 @@ def points(x: Any, y: Any, colour: str, size: Any = 6.0, **style: Any) -> Mark:
 def boxes(left: Any, bottom: Any, right: Any, top: Any, colour: str, alpha: float = 0.25, **style: Any) -> Mark:
     """Rectangles, filled with this ``alpha``, and outlined if they are given a ``size``."""
     data = _arrays(left=left, bottom=bottom, right=right, top=top)
-    return Mark("boxes", data, colour, alpha=alpha, **({"size": 0.0} | style))
+    return Mark("boxes", data, colour, style.pop("size", 0.0), alpha, **style)
 
 
 def upright(x: Any, colour: str = palette.GREY, dash: str = "dashed", size: float = 1.5, **style: Any) -> Mark:
@@ -105,7 +105,7 @@ def level(y: Any, colour: str = palette.GREY, dash: str = "dashed", size: float 
     return Mark("level", _arrays(y=y), colour, size, dash=dash, **style)
 
 
-def image(cells: np.ndarray, x: Sequence[float], y: Sequence[float], shades: Sequence[str], **style: Any) -> Mark:
+def image(cells: np.ndarray, x: Any, y: Any, shades: Sequence[str], **style: Any) -> Mark:
     """Even cells between the two ends ``x`` and the two ends ``y``, row by row from the bottom."""
     return Mark("image", {"image": cells, "x": np.array(x), "y": np.array(y)}, shades=tuple(shades), **style)
 

@@ -52,7 +52,7 @@ def _fonts() -> list[str]:
 def printed(figure: Figure, form: str) -> bytes:
     """The figure as "svg", "pdf" or "png", whatever Matplotlib's settings are elsewhere."""
     elements.holoviews("matplotlib")
-    settings = {key: value for key, value in mpl.rcParamsDefault.items() if key not in ("backend", "interactive")}
+    settings: Any = {key: value for key, value in mpl.rcParamsDefault.items() if key not in ("backend", "interactive")}
     content = io.BytesIO()
     with elements.LOCK, mpl.rc_context(settings | _SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
         if form == "svg":  # The viewer's fonts draw its text.
@@ -81,10 +81,10 @@ def _flat(figure: Figure) -> Paper:
     extra = 0.3 * bool(figure.title) + (0.2 * -(-len(legend) // across) if legend else 0)
     paper = Paper((_WIDTH, sum(heights) * _WIDTH / _PIXELS + extra), layout="constrained")
     grid, drawn = paper.add_gridspec(len(rows), 1, height_ratios=heights), []
-    for row, place in zip(rows, grid, strict=True):
+    for number, row in enumerate(rows):
         widths = [column[0].width for column in row]
         widths += widths[-1:] * (len(rows[0]) - len(row))
-        cells = place.subgridspec(1, len(widths), width_ratios=widths)
+        cells: Any = grid[number].subgridspec(1, len(widths), width_ratios=widths)
         for column, cell, width in zip(row, cells, widths, strict=False):
             # A chart's height includes an axis, which a strip's neighbour does without.
             parts = cell.subgridspec(
@@ -162,12 +162,12 @@ def _set_ticks(side: Any, axis: Axis, most: int) -> None:
         side.set_major_formatter(dates.ConciseDateFormatter(locator))
         return
     if axis.names:
-        marked = dict(enumerate(map(str, axis.names)))
+        marked: dict[float, str] = dict(enumerate(axis.names))
         side.set_tick_params(labelrotation=60 * (sum(map(len, axis.names)) > 30))
     elif axis.kind == "time":
         marked = clock_ticks(low, high, most + 1)
     else:
-        even = ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high).tolist()
+        even = map(float, ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
         values = (
             round_logs(low, high, max((most + 1) // 2, 2 + (most > 3)), most + 1)
             if axis.kind == "log"

@@ -62,7 +62,7 @@ def plot(result: Any, *, backend: str | None = None, **options: Any) -> Any:
 
     Args:
         backend: "bokeh", "matplotlib", or "plotly" for a surface that turns. It becomes HoloViews' current one. By
-            default it is Bokeh, unless Matplotlib is current.
+            default it is Bokeh, unless you have turned HoloViews to Matplotlib.
         options: As for `figure`.
 
     >>> import smoothers as sm

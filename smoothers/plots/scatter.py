@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -56,15 +57,11 @@ def dots(x: Array, y: Array, colour: str, count: int, weight: Array | None = Non
 
 def density_image(x: Array, y: Array, weight: Array | None, across: Span, up: Span) -> tuple[np.ndarray, Span, Span]:
     """The count in each cell as a shade on a log scale, on which a single row still shows, and the image's ends."""
-    ends, index, inside = [], 0, True
-    for values, span, most, stride in ((x, across, _CELLS[0], 1), (y, up, _CELLS[1], 0)):
-        low, high, cells = _cells(values, span, most)
-        cell = np.floor((values - low) * (cells / (high - low)))
-        inside = inside & (cell >= 0) & (cell < cells)
-        index = index + cell * (stride or ends[0][2])
-        ends.append((low, high, cells))
-    (left, right, columns), (bottom, top, rows) = ends
-    counts = np.bincount(index[inside].astype(np.intp), None if weight is None else weight[inside], rows * columns)
+    (left, right, columns), (bottom, top, rows) = _cells(x, across, _CELLS[0]), _cells(y, up, _CELLS[1])
+    column, row = np.floor((x - left) * (columns / (right - left))), np.floor((y - bottom) * (rows / (top - bottom)))
+    inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
+    index = (row * columns + column)[inside].astype(np.intp)
+    counts = np.bincount(index, None if weight is None else weight[inside], rows * columns)
     logs = np.log(np.maximum(counts, 1))
     shades = np.where(counts > 0, 1 + np.round((_SHADES - 2) * logs / max(logs.max(), math.log(8))), 0)
     return shades.astype(np.uint8).reshape(rows, columns), (left, right), (bottom, top)
@@ -81,7 +78,7 @@ def _cells(values: Array, span: Span, most: int) -> tuple[float, float, int]:
     return low, low + cells * width, cells
 
 
-def shaded(picture: tuple[np.ndarray, Span, Span], colour: str, strength: float = 1.0, **style: str) -> Mark:
+def shaded(picture: tuple[np.ndarray, Span, Span], colour: str, strength: float = 1.0, **style: Any) -> Mark:
     """A `density_image` in one colour, from clear to solid."""
     colour = palette.CROWD if colour == palette.POINTS else colour
     alphas = [0.0, *(strength * np.linspace(0.25, 1, _SHADES - 1))]

@@ -45,7 +45,7 @@ def _spread(logs: Array) -> tuple[Array, Array]:
 
 def study_spreads(study: Study) -> Figure:
     """For each selector, the density over the samples of its bandwidth against the optimum, and of its error."""
-    trial, colours, charts = study.plan.trial, study_colours(study), []
+    trial, colours, charts = study.plan.trial, study_colours(study), list[Chart]()
     frame = study.to_frame() if study.done else None
     titles = {f"ratio{axis + 1}": f"h over the optimal h, for x{axis + 1}" for axis in range(trial.d)}
     titles = ({"ratio": "h over the optimal h"} if trial.d == 1 else titles) | {"error": trial.error_words}

@@ -64,9 +64,9 @@ def estimated_error(
     clipped = np.minimum(error, _WORST_ERROR * error.min())
     scale = colour_scale("Estimated AMISE", [clipped], log=True, trim=0, anchors=SEQUENTIAL[::-1])
     layers = contours(x, y, error, scale)
-    for name, place, marker in zip(chosen, marked[1:], _MARKERS, strict=False):
-        layers.append(marks.points(*place, palette.selector_colour(name), 14, marker=marker, outlined=True, label=name))
-    layers.append(marks.points(*marked[0], palette.BLUE, 24, marker="ring", label="In use"))
+    for name, (a, b), marker in zip(chosen, marked[1:], _MARKERS, strict=False):
+        layers.append(marks.points(a, b, palette.selector_colour(name), 14, marker=marker, outlined=True, label=name))
+    layers.append(marks.points(marked[0, 0], marked[0, 1], palette.BLUE, 24, marker="ring", label="In use"))
     across, up = (
         Axis(bandwidth_label(plane.columns[index], log), (ends[0], ends[-1]), "log", logged=True)
         for index, ends in zip(both, (x, y), strict=True)

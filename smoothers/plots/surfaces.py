@@ -62,10 +62,10 @@ def row_marks(plane: Plane) -> list[Mark]:
     near, far = (rows[:, [plane.across, plane.up]].T for rows in plane.rows)
     size = 4.5 if len(plane.columns[0].values) <= 300 else 3.0
     if len(plane.columns) == 2:
-        return [marks.points(*near, "#ffffff", size, alpha=0.65, outlined=True, label="Rows")]
+        return [marks.points(near[0], near[1], "#ffffff", size, alpha=0.65, outlined=True, label="Rows")]
     return [
-        marks.points(*far, palette.POINTS, size - 1, alpha=0.35, label="Other rows"),
-        marks.points(*near, "#ffffff", size, alpha=0.8, outlined=True, label="Rows near this slice"),
+        marks.points(far[0], far[1], palette.POINTS, size - 1, alpha=0.35, label="Other rows"),
+        marks.points(near[0], near[1], "#ffffff", size, alpha=0.8, outlined=True, label="Rows near this slice"),
     ]
 
 
@@ -136,7 +136,8 @@ def surface(
     beside = []
     if slices:
         for index, colour in zip((plane.across, plane.up), _SLICE_COLOURS, strict=True):
-            drawn.append(marks.line(*plane.line(index, 2)[:, [plane.across, plane.up]].T, colour, dash="dashed"))
+            ends = plane.line(index, 2)
+            drawn.append(marks.line(ends[:, plane.across], ends[:, plane.up], colour, dash="dashed"))
         centre = plane.at[None]
         drawn += kernel_marks(
             plane, centre, fit.bandwidth.at(plane.labelled(centre)), "Kernel, to ± h", 2.5, "surface-footprint"

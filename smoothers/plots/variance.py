@@ -68,7 +68,9 @@ class LocalView:
 
     @cached_property
     def best_h(self) -> Array | None:
-        return self.theory and blanked(np.minimum(self.theory.at(self.points), _WIDEST), self.shown[:, None])
+        if self.theory is None:
+            return None
+        return blanked(np.minimum(self.theory.at(self.points), _WIDEST), self.shown[:, None])
 
     @cached_property
     def makings(self) -> Makings:
@@ -108,7 +110,8 @@ def _guard_marks(view: LocalView, places: Array, some: np.ndarray, colour: str, 
     acting = {name: mask & view.shown & some for name, mask in view.makings.guards.items()}
     return [
         marks.points(
-            *places[mask].T,
+            places[mask, 0],
+            places[mask, 1],
             colour,
             size,
             marker=marker,

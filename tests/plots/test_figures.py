@@ -1,0 +1,149 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.path import Path
+
+import smoothers as sm
+from smoothers import plots
+from smoothers.plots.contours import colour_scale, contours
+
+
+def noisy(x, seed=0):
+    return np.sin(x) + np.random.default_rng(seed).normal(0, 0.2, len(x))
+
+
+def labels(figure):
+    return [mark.label for mark in figure.legend]
+
+
+def area(ring):
+    x, y = ring.T
+    return (x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def test_a_gap_is_a_dashed_bridge_with_no_band():
+    x = np.r_[np.linspace(0, 3, 150), np.linspace(7, 10, 150)]
+    figure = plots.curve(sm.fit_regression(x, noisy(x), 0.2))
+    line, bridge = figure.mark("curve-fit-0").data, figure.mark("curve-bridge-0")
+    inside, rows = abs(line["x"] - 5) < 1.2, abs(line["x"] - 5) > 2.1
+    assert inside.any() and np.isnan([line[field][inside] for field in ("y", "lower", "upper")]).all()
+    assert np.isfinite(line["y"][rows]).all() and np.isnan(bridge.data["y"][rows]).all()
+    assert np.isfinite(bridge.data["y"][inside]).all() and bridge.dash == "dashed"
+    whole = plots.curve(sm.fit_regression(x[:150], noisy(x[:150]), 0.2))
+    assert bridge.label in labels(figure) and bridge.label not in labels(whole)
+
+
+def test_the_two_bands_are_told_apart():
+    x = np.linspace(0, 6, 400)
+    figure = plots.curve(sm.fit_regression(x, noisy(x)), prediction=True)
+    line = figure.mark("curve-fit-0")
+    assert {"95 % confidence band, for the curve", "95 % prediction band, for a new row"} <= set(labels(figure))
+    assert np.median(line.data["most"] - line.data["least"]) == pytest.approx(2 * 1.96 * 0.2, rel=0.15)
+    assert list(line.readout.values()) == [("y",), ("lower", "upper"), ("least", "most")]
+
+
+def test_a_far_value_is_left_out_of_view_and_counted():
+    x = np.linspace(0, 6, 300)
+    y = noisy(x)
+    assert not plots.curve(sm.fit_regression(x, y, 0.3)).notes
+    y[[40, 200]] = 500
+    figure = plots.curve(sm.fit_regression(x, y, 0.3, robust=True))
+    assert figure.charts[0].y.limits[1] < 3
+    assert [(note.code, "2 far rows" in note) for note in figure.notes] == [("zoomed", True)]
+    assert {x[40], x[200]} <= set(figure.mark("curve-points-aside").data["x"])
+
+
+def test_a_large_sample_is_an_image_that_shows_every_row():
+    x, y = np.random.default_rng(0).random((2, 20_000))
+    image = plots.curve(sm.fit_regression(x, x + y * (x > 0.5), 0.1)).mark("curve-image").data
+    rows, columns = image["image"].shape
+    counts = np.histogram2d(x + y * (x > 0.5), x, (rows, columns), (image["y"], image["x"]))[0]
+    assert counts.sum() == 20_000
+    np.testing.assert_array_equal(image["image"] > 0, counts > 0)
+
+
+def test_a_yes_or_no_outcome_is_drawn_as_shares():
+    x = np.linspace(0, 1, 4000)
+    answers = pd.Series(np.where(np.random.default_rng(0).random(4000) < x, "yes", "no"), name="came")
+    figure = plots.curve(sm.fit_regression(x, answers))
+    shares = figure.mark("curve-points").data
+    assert figure.charts[0].y.label == "Share with came = yes"
+    np.testing.assert_allclose(shares["y"], shares["x"], atol=0.15)
+
+
+def test_a_log_axis_is_in_the_data_s_units():
+    x = pd.Series(np.linspace(2, 5, 200), name="log10(price)")
+    curve = sm.fit_regression(x, noisy(x), 0.3).plot(log={"log10(price)": "price"}).Curve.Fit
+    assert curve.kdims[0].label == "price"
+    assert curve.range("x") == pytest.approx((100, 100_000))
+
+
+def test_a_map_s_bands_have_the_right_areas_and_a_round_edge():
+    x = np.linspace(-1.2, 1.2, 61)
+    radius = np.hypot(*np.meshgrid(x, x))
+    scale = colour_scale("r", [np.array([0.0, 1.0])], trim=0)
+    bands = contours(x, x, 1 - radius, scale, radius < 1)[0].data
+    for least, shape in zip(scale.breaks, bands["shapes"][1:], strict=True):
+        assert area(shape[0]) == pytest.approx(np.pi * (1 - least) ** 2, rel=0.03)
+    edge = bands["shapes"][0][0]
+    # Cells would give the outline of a square, a quarter longer than the circle's.
+    assert np.hypot(*np.diff(edge, axis=0).T).sum() == pytest.approx(2 * np.sqrt(np.pi * area(edge)), rel=0.01)
+
+
+def test_a_map_of_skewed_columns_has_colour_under_every_row_in_view():
+    x = np.random.default_rng(1).lognormal(0, 1.2, (600, 2))
+    figure = plots.surface(sm.fit_regression(x, np.log(x).sum(axis=1)))
+    chart = figure.charts[0]
+    assert chart.x.limits[1] < x[:, 0].max() and figure.notes[0].code == "zoomed"
+    plane = plots.Plane.of(sm.fit_regression(x, np.log(x).sum(axis=1), 1.0))
+    rows = x[((plane.lower < x) & (x < plane.upper)).all(axis=1)]
+    bands = chart.marks[0].data
+    rings = [
+        ring
+        for shape, c in zip(bands["shapes"], bands["colour"], strict=True)
+        for ring in shape
+        if c == bands["colour"][0]
+    ]
+    assert (sum(Path(ring).contains_points(rows) for ring in rings) % 2 == 1).all()
+
+
+def test_figure_5_has_its_spike_on_one_side_only():
+    data, model = sm.simulate("vs-spike", 10_000), sm.get_model("vs-spike")
+    theory = sm.LocalTheory(model, 10_000)
+    fit = sm.fit_regression(data[["x1", "x2"]], data.y, theory.stabilizing(constant_eta=True))
+    plane = plots.Plane(fit.rows.columns[:2], np.full(2, -0.5), np.full(2, 0.5), 0, 1, np.zeros(2), 11)
+    stable, least = plots.both_rules({"vs": fit, "mse": fit.refit(theory.local_mse())}, plane).reliefs[:2]
+    # With an infinite bandwidth the fit at the origin is the mean of y, where the truth is 0.
+    assert least.heights[5, 5] == pytest.approx(data.y.mean(), abs=0.02)
+    assert abs(stable.heights[5, 5]) < 0.1 < least.heights[5, 5]
+
+
+def test_the_legend_lists_a_guard_only_where_one_acts():
+    data = sm.load_example("motorcycle")
+    fit = sm.fit_regression(data.time_ms, data.acceleration_g, "vs")
+    view = plots.LocalView(fit)
+    acting = {name.lower() for name, mask in view.makings.guards.items() if (mask & view.shown).any()}
+    listed = {
+        mark.label.lower() for mark in plots.stable_variance(view, fit.refit("cv")).legend if mark.kind == "points"
+    }
+    assert listed == acting and len(acting) < len(view.makings.guards)
+
+
+def test_yang_and_tschernig_s_figure_1():
+    line = plots.pilot_bias(4).charts[0].marks[-1].data
+    assert line["x"][line["y"].argmin()] == pytest.approx(1) and line["y"].min() == pytest.approx(1)
+    assert line["y"][-1] == pytest.approx(0.8 * 4 + 0.2 / 2**8)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda fit: fit.plot(band="both"), "pointwise"),
+        (lambda fit: fit.plot(backend="plotly"), "three dimensions"),
+        (lambda fit: plots.plot([fit]), "no figure"),
+        (lambda fit: plots.save(fit, "figure.jpg"), ".svg"),
+    ],
+)
+def test_a_wrong_request_names_its_cause(call, cause):
+    with pytest.raises(sm.DataError, match=cause):
+        call(sm.fit_regression(np.arange(50.0), noisy(np.arange(50.0)), 2))
