@@ -6,7 +6,15 @@ The public names are those exported here, and by the packages that the API page 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from smoothers.averages import Average, MBootstrap, PowellStoker, average_density, average_derivative, partially_linear
+from smoothers.averages import (
+    Average,
+    MBootstrap,
+    PowellStoker,
+    average_density,
+    average_derivative,
+    conditional_covariance,
+    partially_linear,
+)
 from smoothers.core.columns import Column, as_column, as_columns, as_pandas
 from smoothers.core.compiled import Array, cores
 from smoothers.core.errors import DataError, ExtrapolationWarning
@@ -16,6 +24,7 @@ from smoothers.core.notes import Note
 from smoothers.core.results import Band, Bandwidth, Step
 from smoothers.core.rows import Rows
 from smoothers.core.selectors import Family, Option, Selector, option, register, registered
+from smoothers.density import Adaptive as AdaptiveDensity
 from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
 from smoothers.examples import ASSETS, EXAMPLES, example_path, load_example
 from smoothers.regression import (
@@ -63,6 +72,7 @@ __all__ = [
     "EXAMPLES",
     "KERNELS",
     "Adaptive",
+    "AdaptiveDensity",
     "Array",
     "Average",
     "AverageModel",
@@ -108,6 +118,7 @@ __all__ = [
     "as_pandas",
     "average_density",
     "average_derivative",
+    "conditional_covariance",
     "cores",
     "example_path",
     "explain_residuals",

@@ -4,14 +4,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
+from smoothers.averages.bootstrap import RATIO_SCAN, SCAN, BootstrapError, Resampled
 from smoothers.averages.estimands import Estimate
 from smoothers.averages.fit import Average
 from smoothers.averages.problem import lattice
-from smoothers.averages.selectors import RATIO_SCAN, SCAN, BootstrapError, MBootstrap
+from smoothers.averages.selectors import MBootstrap
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
+
+__all__ = [
+    "ErrorCurve", "Estimate", "Path", "bandwidth_by_m", "error_curve", "estimate", "least_squares", "make_every_sum",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +35,10 @@ class ErrorCurve:
 
 
 def error_curve(average: Average, selector: MBootstrap) -> ErrorCurve:
+    """The criterion that this selector minimises on an average's rows."""
     chosen = average.refit(selector).bandwidth
-    criterion: BootstrapError = chosen.diagnostics["criterion"]
+    assert isinstance(chosen.findings, Resampled)
+    criterion = chosen.findings.criterion
     parts = np.array([criterion.parts(h) for h in criterion.grid.tolist()])
     h, h_m = (float(np.ravel(value)[0]) for value in (chosen.h, chosen.steps["h_m"]))
     grid = criterion.grid * average._problem.sample.scale[0] * h / h_m
@@ -42,7 +48,7 @@ def error_curve(average: Average, selector: MBootstrap) -> ErrorCurve:
 
 def bandwidth_by_m(average: Average, pilot: float | None = None) -> tuple[np.ndarray, Array]:
     """Resample sizes from 2 to the rows that bandwidths are chosen on, and the bandwidth that each gives."""
-    sizes = np.unique(np.geomspace(2, average._problem.part.sample.n, 60).round().astype(int))
+    sizes = np.unique(np.geomspace(2, int(average._problem.part.sample.size), 60).round().astype(int))
     return sizes, np.array(
         [np.ravel(average.refit(MBootstrap(m=m, pilot=pilot)).bandwidth.h)[0] for m in sizes.tolist()]
     )
@@ -54,7 +60,7 @@ def make_every_sum(average: Average, pilot: float | None = None) -> None:
     profile, rate = problem.profile(problem.pilot(pilot)), problem.part.rate
     widest = SCAN[1] if profile.denominator is None else RATIO_SCAN[1]
     truth = BootstrapError.of(problem, 2, pilot).pilot
-    for h in [truth, *lattice(SCAN[0] * average.n**-rate, widest * 2**-rate).tolist()]:
+    for h in [truth, *lattice(SCAN[0] * problem.part.sample.size**-rate, widest * 2**-rate).tolist()]:
         profile(h)
         if profile.denominator is not None:
             profile.denominator(h)
@@ -70,10 +76,14 @@ class Path:
     """
 
     def __init__(self, average: Average) -> None:
+        from scipy.interpolate import CubicSpline
+
         problem = average._problem
         self.rows, self._scale = problem.part.sample.n, problem.sample.scale
-        lower, upper = (k * self.rows**-problem.part.rate for k in SCAN)
+        lower, upper = (k * problem.part.sample.size**-problem.part.rate for k in SCAN)
         lower = max(lower / 1.5, problem.limits[0] * 0.99)
+        if average.bandwidth.asked == "auto" and self.rows == average.n:  # It may go below both.
+            lower = min(lower, float(average._h[0]) * 0.99)
         found: dict[float, Estimate] = {}
         for h in np.geomspace(lower, max(4 * upper, 8 * lower), 28).tolist():
             try:

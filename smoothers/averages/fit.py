@@ -1,4 +1,4 @@
-"""Density-weighted averages: the public calls and their result."""
+"""The result of every average."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,75 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smoothers.averages.estimands import (
-    AverageDensity,
-    AverageDerivative,
-    Estimate,
-    PartiallyLinear,
-    RescaledDerivative,
-)
+from smoothers.averages.estimands import AverageDensity, Estimate, PartiallyLinear
 from smoothers.averages.problem import Problem
-from smoothers.averages.sample import Sample
 from smoothers.core.compiled import Array
-from smoothers.core.errors import DataError
-from smoothers.core.inputs import as_column, as_columns, check_independent
+from smoothers.core.exports import stamped
 from smoothers.core.lazy import cached_property
+from smoothers.core.notes import Note, as_note
 from smoothers.core.results import Bandwidth, normal_critical_value
+from smoothers.core.rows import Rows
 from smoothers.core.selectors import choose_bandwidth
 from smoothers.core.text import Summarised, plain
 
-_MOST_LINEAR_TERMS = 20
-
-
-def average_density(x: Any, bandwidth: Any = "auto") -> "Average":
-    """Estimate E f(X) = ∫f², where f is the density of x.
-
-    Args:
-        x: Shape (n,) or (n, d), with d up to 4.
-        bandwidth: A number in the data's units, one per column, a selector, or a selector's name.
-
-    >>> round(average_density(np.random.default_rng(0).random(5000)).estimate, 1)
-    1.0
-    """
-    return Average(Problem(AverageDensity(Sample.of(as_columns(x, "x")))), bandwidth).computed()
-
-
-def average_derivative(x: Any, y: Any, bandwidth: Any = "auto", *, rescaled: bool = False) -> "Average":
-    """Estimate E[f(X) ∇m(X)], the gradient of E[y | x] averaged with the density of x as a weight, with shape (d,).
-
-    Args:
-        rescaled: Divide the weight out, so that the result compares with a regression's slopes. Default False.
-
-    >>> x = np.random.default_rng(0).standard_normal((200, 2))
-    >>> average_derivative(x, x @ [2, -1], rescaled=True).estimate.round(6)
-    array([ 2., -1.])
-    """
-    sample = Sample.of(as_columns(x, "x"), [as_column(y, "y")])
-    for name, (gap, _), values in zip(sample.names, sample.ties, sample.x, strict=True):
-        if gap > 0.999 * np.ptp(values):
-            raise DataError(
-                f"Column '{name}' has only 2 distinct values, so it has no derivative. Make it a linear term."
-            )
-    return Average(Problem((RescaledDerivative if rescaled else AverageDerivative)(sample)), bandwidth).computed()
-
-
-def partially_linear(y: Any, linear: Any, smooth: Any, bandwidth: Any = "auto") -> "Average":
-    """Estimate β in y = linear·β + g(smooth) + noise, where g is any smooth function, with shape (k,).
-
-    Args:
-        linear: Shape (n,) or (n, k). They may be dummies.
-        smooth: Shape (n,) or (n, d), with d up to 4.
-
-    >>> w, z = np.random.default_rng(0).standard_normal((2, 2000))
-    >>> partially_linear(3 * (z + w**2) + np.cos(w), linear=z + w**2, smooth=w).estimate.round(1)
-    array([3.])
-    """
-    terms = as_columns(linear, "z")
-    if len(terms) > _MOST_LINEAR_TERMS:
-        raise DataError(f"There are {len(terms)} linear terms, and the limit is {_MOST_LINEAR_TERMS}. Drop some.")
-    sample = Sample.of(as_columns(smooth, "w"), [*terms, as_column(y, "y")])
-    check_independent(np.vstack([sample.others[:-1], sample.x]), [*sample.other_names[:-1], *sample.names], "columns")
-    return Average(Problem(PartiallyLinear(sample)), bandwidth).computed()
+_NARROWEST, _WIDEST = 1e-12, 1e12  # In standard units. Past these nothing changes, but sums overflow.
+_HEAVY_TIES = 0.1  # A value with this share of the rows is no chance tie,
+_TIED_ROWS = 4  # if they are more than this many.
+_LEAST_FREEDOM = 2  # Student's t has no variance below this.
 
 
 class Average(Summarised):
@@ -83,16 +29,19 @@ class Average(Summarised):
 
     Attributes:
         bandwidth: The `Bandwidth`. The kernel is Gaussian, or a Gaussian-based one of order 4.
-        n: The number of rows used.
-        names: The name of each component.
+        n: The number of rows used, each counted as often as its frequency.
+        names: The name of each component, such as "species: Gentoo vs Adelie" for a value of a category.
+        terms: The column that each component comes from.
+        rows: The rows used, with their weights and clusters. The smoothed columns come first.
     """
 
     def __init__(self, problem: Problem, bandwidth: Any) -> None:
         self._problem, self._estimand, sample = problem, problem.estimand, problem.sample
-        chosen = choose_bandwidth(bandwidth, "average", problem, sample.d)
-        self.bandwidth: Bandwidth = replace(chosen, names=sample.names)
-        self.n, self.names = sample.n, self._estimand.labels
-        self._h = np.clip(np.atleast_1d(chosen.h) / sample.scale, 1e-12, 1e12)
+        chosen = choose_bandwidth(bandwidth, "average", problem, sample.d, sample.smooth)
+        self.bandwidth: Bandwidth = replace(chosen, names=sample.names, columns=sample.smooth)
+        self.n, self.names, self.terms = sample.n, self._estimand.labels, self._estimand.terms
+        self.rows: Rows = sample.rows
+        self._h = np.clip(np.atleast_1d(chosen.h) / sample.scale, _NARROWEST, _WIDEST)
 
     def computed(self) -> "Average":
         """Make the estimate now, which otherwise waits until it is first read."""
@@ -105,15 +54,26 @@ class Average(Summarised):
 
     @property
     def estimate(self) -> Any:
+        """The estimate of each component, in the data's units."""
         return self._shaped(self._found.value)
 
     @property
     def stderr(self) -> Any:
+        """Its standard error, which allows for unequal noise, for sampling weights and for any clusters."""
         return self._shaped(self._found.stderr)
+
+    def critical(self, level: float = 0.95) -> float:
+        """How many standard errors an interval reaches to each side: the normal's, or with clusters Student's."""
+        normal, clusters = normal_critical_value(level), self._problem.sample.effective_clusters
+        if clusters is None:
+            return normal
+        from scipy.special import stdtrit
+
+        return float(-stdtrit(max(clusters - 1, _LEAST_FREEDOM), (1 - level) / 2))
 
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """The lower and upper ends of a confidence interval."""
-        margin = normal_critical_value(level) * self.stderr
+        margin = self.critical(level) * self.stderr
         return self.estimate - margin, self.estimate + margin
 
     @property
@@ -122,32 +82,50 @@ class Average(Summarised):
 
         Each is a covariance with the linear terms given the smoothed variables, averaged with their density.
         """
-        return self._found.covariances
+        both = self._found.covariances
+        return {} if both is None else {"linear": both[:, :-1], "response": both[:, -1]}
 
     @cached_property
-    def notes(self) -> list[str]:
-        """Plain sentences: rows dropped, guards that acted, and assumptions that look doubtful."""
+    def notes(self) -> list[Note]:
+        """Rows dropped, guards that acted, and assumptions that look doubtful."""
         sample = self._problem.sample
-        notes = [*sample.notes, *self.bandwidth.notes]
-        harmless = isinstance(self._estimand, PartiallyLinear)
-        for name, (gap, share), h in zip(sample.names, sample.ties, self._h, strict=True):
-            if (share > 0.1 and share * sample.n > 4) or (gap > h / 2 and share * sample.n > 4):
-                effect = (
-                    "Tied rows are compared with each other, which does a slope no harm."
-                    if harmless
-                    else "This estimate assumes a continuous variable, so it may be far off."
-                )
-                notes.append(f"'{name}' has heavy ties: up to {100 * share:.0f} % of the rows share a value. {effect}")
+        notes = [*sample.notes, *map(as_note, self.bandwidth.notes), *self._tie_notes()]
         if sample.blocks:
-            notes.append(f"Pairs are taken within {len(sample.blocks)} random blocks of rows. Every row is used.")
+            text = f"Pairs are taken within {len(sample.blocks)} random blocks of rows. Every row is used."
+            notes.append(Note(text, "blocks"))
+        if sample.clusters is not None and self._found.from_clusters > 1:
+            text = (
+                "Rows of one cluster lie so close together that their pairs move the estimate by "
+                f"{plain(self._found.from_clusters, 2)} standard errors. Try one row for each cluster."
+            )
+            notes.append(Note(text, "close-clusters", serious=True))
         return notes
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """One row per component: ``term``, ``estimate``, ``stderr``, ``lower`` and ``upper``."""
+        """One row per component: ``term``, ``estimate``, ``stderr``, ``lower`` and ``upper``.
+
+        Its ``attrs`` say which version and bandwidth made it.
+        """
         lower, upper = self.interval(level)
-        return pd.DataFrame(
-            {"term": self.names, "estimate": self.estimate, "stderr": self.stderr, "lower": lower, "upper": upper}
+        columns = {"term": self.names, "estimate": self.estimate, "stderr": self.stderr, "lower": lower, "upper": upper}
+        return stamped(pd.DataFrame(columns), self.bandwidth)
+
+    def _tie_notes(self) -> list[Note]:
+        sample, harmless = self._problem.sample, isinstance(self._estimand, PartiallyLinear)
+        effect = (
+            "Tied rows are compared with each other, which does a slope no harm."
+            if harmless
+            else "This estimate assumes a continuous variable, so it may be far off."
         )
+        return [
+            Note(
+                f"'{name}' has heavy ties: up to {100 * ties.share:.0f} % of the rows share a value. {effect}",
+                "ties",
+                serious=not harmless,
+            )
+            for name, ties, h in zip(sample.names, sample.ties, self._h, strict=True)
+            if ties.share * sample.n > _TIED_ROWS and (ties.share > _HEAVY_TIES or ties.gap > h / 2)
+        ]
 
     @cached_property
     def _found(self) -> Estimate:
@@ -158,6 +136,8 @@ class Average(Summarised):
 
     def _summary(self) -> tuple[str, dict[str, str], Sequence[str]]:
         rows = {"rows": f"{self.n:,}", "bandwidth": self.bandwidth.describe()}
+        if self.rows.clusters is not None:
+            rows["clusters"] = f"{self.rows.clusters.max() + 1:,}"
         for name, value, stderr in zip(self.names, self._found.value, self._found.stderr, strict=True):
             rows[f"for {name}"] = f"{plain(value, 4)} (standard error {plain(stderr, 2)})"
         return self._estimand.title, rows, self.notes

@@ -11,8 +11,9 @@ from smoothers.core.compiled import Array, Indices, compiled, decay, in_slices
 REACH = 7.0  # In bandwidths. Pairs farther apart than this count as zero.
 _CHUNK = 512
 _CELLS = 8  # Per bandwidth, on the grid that stands in for the pairs of one smoothed variable.
-_EXACT_PAIRS, _EXACT_PER_ROW = 600_000, 60
+_EXACT_PAIRS, _EXACT_PER_ROW = 600_000, 60  # With more close pairs than both, the grid is quicker.
 U = np.uint64
+UNWEIGHTED = np.empty((2, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,56 +32,18 @@ class Terms:
         return replace(self, factors=self.factors.take(rows, axis=2))
 
 
-@dataclass(frozen=True, eq=False)
-class Moments:
-    """For each component: the mean of g over pairs, the variance of its row means, and the mean of its square."""
+def pair_sums(
+    u: Array, factors: Array, directions: Array, order: int, weights: Array, *, may_bin: bool
+) -> tuple[Array, Array]:
+    """Each row's sum of g over the other rows, and the sum of g² over pairs. It may overwrite ``u``.
 
-    mean: Array
-    row_variance: Array
-    square: Array
-    rows: int
-    pairs: float
-
-    @property
-    def pair_variance(self) -> Array:
-        return np.maximum(self.square - self.mean**2, 0)
-
-    @property
-    def stderr(self) -> Array:
-        """Of the mean. The row means count each pair's own variance twice, so it is taken off once."""
-        own = self.pair_variance / self.pairs
-        return np.sqrt(np.maximum(4 * self.row_variance / (self.rows - 1) - own, own))
-
-    def resampled_variance(self, m: int) -> Array:
-        """The variance of the mean over the pairs of m rows drawn at random."""
-        return (2 * (m - 2) * self.row_variance + self.pair_variance) / math.comb(m, 2)
-
-
-def pair_moments(x: Array, terms: Terms, h: Array, order: int, blocks: list[Indices] | None = None) -> Moments:
-    """Over all pairs, or those within each block. ``x`` (d, n) and each block are sorted on the first axis.
-
-    The kernel is a product of Gaussians if ``order`` is 2, and of (3 − u²)φ(u)/2 if it is 4.
+    Args:
+        u: Positions in bandwidths (d, n), sorted on the first axis. The kernel's constant factor is left out.
+        order: The kernel is a product of Gaussians if this is 2, and of (3 − u²)φ(u)/2 if it is 4.
+        weights: Shape (2, n), or `UNWEIGHTED`. The first weights g by the other row, and the second g² by both.
     """
-    (d, n), components = x.shape, len(terms.factors)
-    u, unit = x / h[:, None], 1 / (np.prod(h) * (2 * math.pi) ** (d / 2))
-    directions = np.empty((0, d)) if terms.directions is None else terms.directions / h
-    if blocks is None:
-        binned = d == 1 and _close_pairs(u[0]) > max(_EXACT_PAIRS, _EXACT_PER_ROW * n)
-        rows, squares = (_on_a_grid if binned else _pair_by_pair)(u, terms.factors, directions, order)
-        rows /= n - 1
-        pairs = n * (n - 1) / 2
-    else:
-        rows, squares, pairs = np.empty((components, n)), np.zeros(components), 0.0
-        for block in blocks:
-            sums = _pair_by_pair(u.take(block, axis=1), terms.take(block).factors, directions, order)
-            rows[:, block], squares, pairs = (
-                sums[0] / (len(block) - 1),
-                squares + sums[1],
-                pairs + math.comb(len(block), 2),
-            )
-    mean = rows.mean(axis=1)
-    rows -= mean[:, None]  # In place, like the rest: at a million rows, fresh arrays cost more than the sums.
-    return Moments(unit * mean, unit**2 * np.einsum("ci,ci->c", rows, rows) / n, unit**2 * squares / pairs, n, pairs)
+    binned = may_bin and len(u) == 1 and _close_pairs(u[0]) > max(_EXACT_PAIRS, _EXACT_PER_ROW * u.shape[1])
+    return (_on_a_grid if binned else _pair_by_pair)(u, factors, directions, order, weights)
 
 
 def _close_pairs(u: Array) -> float:
@@ -88,15 +51,15 @@ def _close_pairs(u: Array) -> float:
     return len(u) * float(np.mean(np.searchsorted(u, u[some] + REACH) - some))
 
 
-def _pair_by_pair(u: Array, factors: Array, directions: Array, order: int) -> tuple[Array, Array]:
-    """Each row's sum of g, and the sum of g² over pairs. Rows are dealt into two fixed hands, whatever the cores."""
+def _pair_by_pair(u: Array, factors: Array, directions: Array, order: int, weights: Array) -> tuple[Array, Array]:
+    """Rows are dealt into two fixed hands, whatever the cores."""
     n, factors = u.shape[1], np.ascontiguousarray(factors)
     rows, squares = np.zeros((2, len(factors), n)), np.zeros((2, len(factors)))
     ends = np.searchsorted(u[0], u[0] + REACH, side="right")
 
     def task(start: int, stop: int) -> None:
         for hand in range(start, stop):
-            _add_pairs(u, ends, factors, directions, order == 4, hand, rows[hand], squares[hand])
+            _add_pairs(u, ends, factors, directions, order == 4, weights, hand, rows[hand], squares[hand])
 
     in_slices(task, 2, work=4 * (float(ends.sum()) - n * n / 2))
     return rows.sum(axis=0), squares.sum(axis=0)
@@ -104,8 +67,9 @@ def _pair_by_pair(u: Array, factors: Array, directions: Array, order: int) -> tu
 
 @compiled
 def _add_pairs(
-    u: Array, ends: Indices, factors: Array, directions: Array, fourth: bool, hand: int, rows: Array, squares: Array
-) -> None:
+    u: Array, ends: Indices, factors: Array, directions: Array, fourth: bool, weights: Array, hand: int,
+    rows: Array, squares: Array,
+) -> None:  # fmt: skip
     d, n = u.shape
     gap, bump, slope = np.empty((d, _CHUNK)), np.ones((d, _CHUNK)), np.empty((d, _CHUNK))
     bell, g = np.empty(_CHUNK), np.empty(_CHUNK)
@@ -148,15 +112,22 @@ def _add_pairs(
                     for j in range(m):
                         g[j] *= own - factors[c, f, first + j]
                 total = square = 0.0
-                for j in range(m):
-                    total += g[j]
-                    square += g[j] * g[j]
-                    rows[c, first + j] += g[j]
+                if weights.shape[1]:
+                    weight, squared = weights[0, i], weights[1, i]
+                    for j in range(m):
+                        total += g[j] * weights[0, first + j]
+                        square += g[j] * g[j] * weights[1, first + j] * squared
+                        rows[c, first + j] += g[j] * weight
+                else:
+                    for j in range(m):
+                        total += g[j]
+                        square += g[j] * g[j]
+                        rows[c, first + j] += g[j]
                 rows[c, i] += total
                 squares[c] += square
 
 
-def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple[Array, Array]:
+def _on_a_grid(u: Array, factors: Array, directions: Array, order: int, weights: Array) -> tuple[Array, Array]:
     """The same sums for one smoothed variable, whose kernel is always of order 2, without visiting the pairs.
 
     A product of differences expands into terms a(i) b(j), and each kernel sum over j is a convolution on a grid. Cubic
@@ -165,27 +136,29 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int) -> tuple
     places = _place(u[0])
     size, (components, count, n) = int(places[-1]) + 4, factors.shape
     lags = np.arange(-REACH * _CELLS, REACH * _CELLS + 1) / _CELLS
-    weights = np.exp(-(lags**2) / 2) * (lags if len(directions) else 1)
+    kernel, weighted = np.exp(-(lags**2) / 2) * (lags if len(directions) else 1), weights.shape[1] > 0
 
     def convolved(values: Array, taps: Array) -> Array:
         return np.convolve(values, taps)[len(taps) // 2 :][:size]
 
     rows, squares = np.zeros((components, n)), np.zeros(components)
     for c in range(components):
-        grids = _to_grid(places, np.ascontiguousarray(factors[c]), size)
+        own_factors = np.ascontiguousarray(factors[c])
+        grids = _to_grid(places, own_factors, weights[0], size)
+        second = _to_grid(places, own_factors, weights[1], size) if weighted else grids
         for powers in product(range(3), repeat=count):
             sign, rest = (-1) ** sum(powers), tuple(2 - p for p in powers)
             squares[c] += (
-                sign * 2 ** powers.count(1) * grids[_slot(rest)] @ convolved(grids[_slot(powers)], weights**2) / 2
+                sign * 2 ** powers.count(1) * second[_slot(rest)] @ convolved(second[_slot(powers)], kernel**2) / 2
             )
             if 2 not in powers:
                 own = math.prod((factors[c, f] for f in range(count) if not powers[f]), start=sign)
-                _add_from_grid(rows[c], np.atleast_1d(own * 1.0), places, convolved(grids[_slot(powers)], weights))
+                _add_from_grid(rows[c], np.atleast_1d(own * 1.0), places, convolved(grids[_slot(powers)], kernel))
         if len(directions):
             rows[c], squares[c] = rows[c] * directions[c, 0], squares[c] * directions[c, 0] ** 2
     if not count:  # A row's pair with itself vanishes only where there is a difference to take.
-        rows -= 1
-        squares -= n / 2
+        rows -= weights[0] if weighted else 1
+        squares -= (weights[1] @ weights[1] if weighted else n) / 2
     return rows, np.maximum(squares, 0)
 
 
@@ -211,13 +184,15 @@ def _cubic(t: float) -> tuple[float, float, float, float]:
 
 
 @compiled
-def _to_grid(places: Array, factors: Array, size: int) -> Array:
+def _to_grid(places: Array, factors: Array, weight: Array, size: int) -> Array:
     """One grid for each product of the factors' powers from 0 to 2, in the order of `_slot`."""
     count = len(factors)
     grids, values = np.zeros((size, 3**count)), np.ones(9)
     for i in range(len(places)):
+        if len(weight):
+            values[0] = weight[i]
         if count:
-            values[1], values[2] = factors[0, i], factors[0, i] ** 2
+            values[1], values[2] = values[0] * factors[0, i], values[0] * factors[0, i] ** 2
         for slot in range(3, 3**count):
             values[slot] = values[slot - 3] * factors[1, i]
         c = U(int(places[i]))

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from smoothers.averages.estimands import Estimand
-from smoothers.averages.pairs import Moments, Terms
+from smoothers.averages.moments import Moments
+from smoothers.averages.pairs import Terms
 from smoothers.core.compiled import Array
 from smoothers.core.lazy import cached_property
 
 STEPS_PER_DOUBLING = 8
-_NORMAL_REFERENCE = 1.516
+_NORMAL_REFERENCE = 1.516  # 8^(1/5): the best k for the average density of a normal sample.
+_WIDEST = 20.0  # In standard deviations. Every pair then has the same weight.
 
 
 def lattice(lower: float, upper: float) -> Array:
@@ -41,21 +43,23 @@ class Problem:
     Attributes:
         estimand: On every row.
         part: The same on the rows that a bandwidth is chosen from.
+        nearness: The profile of the kernel alone on those rows.
     """
 
     def __init__(self, estimand: Estimand) -> None:
         self.estimand, self.sample = estimand, estimand.sample
         self.part = estimand.on(self.sample.for_selection)
+        self.nearness = Profile(self.part, Terms(np.empty((1, 0, len(self.part.sample)))))
         self._profiles: dict[float, Profile] = {}
 
     @cached_property
     def limits(self) -> tuple[float, float]:
         """The narrowest bandwidth at which distinct values still meet, and the widest worth having."""
-        return max(gap for gap, _ in self.sample.ties) / 2, min(float(np.ptp(self.sample.x, axis=1).max()), 20.0)
+        return max(ties.gap for ties in self.sample.ties) / 2, min(float(np.ptp(self.sample.x, axis=1).max()), _WIDEST)
 
     def pilot(self, given: float | None) -> float:
         """h₀; by default, the best bandwidth for the average density of a normal sample."""
-        return given or max(_NORMAL_REFERENCE * self.part.sample.n**-self.part.rate, self.limits[0])
+        return given or max(_NORMAL_REFERENCE * self.part.sample.size**-self.part.rate, self.limits[0])
 
     def profile(self, pilot: float) -> Profile:
         profile = self._profiles.get(pilot)

@@ -33,3 +33,20 @@ def stderr(g):
     n = len(g)
     rows = (g.sum(axis=1) - np.einsum("iik->ik", g)) / (n - 1)
     return np.sqrt(4 * rows.var(axis=0) / (n - 1) - g[np.triu_indices(n, 1)].var(axis=0) / (n * (n - 1) / 2))
+
+
+def _pair_weights(weights):
+    return np.outer(weights, weights) - np.diag(weights**2)
+
+
+def weighted_mean(g, weights):
+    pairs = _pair_weights(weights)
+    return np.einsum("ij,ijk->k", pairs, g) / pairs.sum()
+
+
+def weighted_stderr(g, weights):
+    """Each row's share of the error, squared and added up, less the pairs' own variance, which that counts twice."""
+    pairs, mean, size = _pair_weights(weights), weighted_mean(g, weights), weights.sum() ** 2 / (weights @ weights)
+    shares = 2 * np.einsum("ij,ijk->ik", pairs, g - mean) / pairs.sum()
+    own = 2 * np.einsum("ij,ijk->k", pairs**2, g**2 - mean**2) / pairs.sum() ** 2
+    return np.sqrt((shares**2).sum(axis=0) * size / (size - 1) - own)
