@@ -102,4 +102,5 @@ def prediction_error(fit: RegressionFit) -> float:
     """The mean squared leave-one-out error over the variance of y. Fits to one sample are scored on the same rows."""
     sample = fit._problem.sample
     held = HeldOut(fit._problem, sample.cloud(Ingredients.of(sample).h_mean, cells=1.5), pairs=_PAIRS)
-    return float(held.errors(fit.bandwidth.at(sample.outward(held.nodes.points)) / sample.sd).sum()) / held.rows
+    widths = fit.bandwidth.at(sample.outward(held.nodes.points)) / sample.sd
+    return float(held.errors_in_shape(widths).sum()) / held.rows

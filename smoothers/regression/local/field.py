@@ -1,11 +1,13 @@
 """A local bandwidth as a function of position, with the guards that keep it finite."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from smoothers.core.compiled import Array
+from smoothers.core.lazy import cached_property
 from smoothers.regression.local import rules
 from smoothers.regression.local.ingredients import Ingredients
 from smoothers.regression.local.tilt import Tilt
@@ -16,7 +18,9 @@ MOST_STRETCH = 2.0  # Between directions, when guarded. Estimated curvatures are
 MOST_CHANGE = 3.0  # When guarded, r moves each bandwidth by less than this factor from its median.
 _MOST_MSE_STRETCH = 10.0  # A flat direction would otherwise shrink the other bandwidths to nothing.
 _KNEE = 4  # The higher, the later and more sharply a value bends at a limit. At 4, it moves 1.5 % when halfway.
-_LEAST_SPACINGS = 2.0  # In mean gaps between rows. Among random rows, widening asks for more at 1 place in 70.
+# The rows to expect within two bandwidths, with one predictor and with more. Widening asks for three and for five, and
+# among random rows finds them at all but 1 place in 70.
+_EXPECTED_ROWS = (8.0, 11.0)
 _SAME_POINTS = 1e-12  # In standard deviations: what a trip to the data's units and back may change.
 
 
@@ -29,9 +33,9 @@ class Guard(Enum):
     NARROWEST = "The bandwidth is held at the smallest allowed"
 
 
-def softly_above(h: Array, floor: Array | float) -> Array:
-    """The larger of the two, with the corner rounded."""
-    return h * (1 + (floor / h) ** _KNEE) ** (1 / _KNEE)
+def softly_above(h: Array, floor: Array) -> Array:
+    """Bandwidths (k, p), raised in proportion until their geometric mean clears ``floor`` (k,), with no corner."""
+    return h * ((1 + (floor / h.prod(axis=1) ** (1 / h.shape[1])) ** _KNEE) ** (1 / _KNEE))[:, None]
 
 
 @dataclass(eq=False)
@@ -70,10 +74,6 @@ class Field:
     def _unbounded(self, points: Array, r: Array) -> Array:
         raise NotImplementedError
 
-    def _stretched(self, points: Array, most: float) -> np.ndarray:
-        sizes = np.maximum(np.abs(self.curvatures(points)), rules.FLAT)
-        return sizes.max(axis=1) > most**2 * sizes.min(axis=1)
-
 
 @dataclass(eq=False)
 class StableField(Field):
@@ -85,10 +85,13 @@ class StableField(Field):
 
     def shape(self, points: Array, r: Array) -> Array:
         """sᵢ."""
-        r, most = self.limited(r), MOST_STRETCH if self.guarded else np.inf
-        if self.tilt is None:
-            return rules.shape(r, self.curvatures(points), most=most)
-        return rules.capped(self.tilt.shape(r), most) if self.guarded else self.tilt.shape(r)
+        r = self.limited(r)
+        if self.tilt is not None:
+            return rules.capped(self.tilt.shape(r), MOST_STRETCH) if self.guarded else self.tilt.shape(r)
+        a = self.curvatures(points)
+        if not self.guarded:
+            return rules.shape(r, a)
+        return r[:, None] ** (1 / a.shape[1]) * rules.steady_directions(a, self._typical_squares, MOST_STRETCH)
 
     def limited(self, r: Array) -> Array:
         """If guarded, r bent smoothly so that it stays within a factor 3^p of its median at the data."""
@@ -97,23 +100,29 @@ class StableField(Field):
         logs, share = self._towards_limit(r)
         return r * np.exp(logs / (1 + share**_KNEE) ** (1 / _KNEE) - logs)
 
-    def floor(self, points: Array) -> Array | float:
-        """For a guarded curve, a smooth stand-in for widening, which would put a spike in every small gap."""
-        found, problem = self.ingredients, self.problem
-        if not (self.guarded and problem.widen and problem.sample.d == 1):
-            return 0.0
-        gap = 1 / (problem.sample.size * np.maximum(found.density(points), found.least_density))
-        return _LEAST_SPACINGS * problem.kernel.width * gap[:, None]
+    def floor(self, points: Array) -> Array:
+        """If guarded, a smooth stand-in for widening, which would put a spike in every small gap. Shape (k,)."""
+        found, problem, d = self.ingredients, self.problem, self.problem.sample.d
+        if not (self.guarded and problem.widen):
+            return np.zeros(len(points))
+        rows_per_volume = problem.sample.size * np.maximum(found.density(points), found.least_density)
+        ball = math.pi ** (d / 2) / math.gamma(d / 2 + 1)
+        return problem.kernel.width / 2 * (_EXPECTED_ROWS[d > 1] / (ball * rows_per_volume)) ** (1 / d)
 
     def guards(self, points: Array, r: Array) -> dict[Guard, np.ndarray]:
         if not self.guarded:
             return super().guards(points, r)
         if self.tilt is None:
-            stretched = self._stretched(points, MOST_STRETCH)
+            s = rules.steady_directions(self.curvatures(points), self._typical_squares, np.inf)
         else:
             s = self.tilt.shape(self.limited(r))
-            stretched = s.max(axis=1) > MOST_STRETCH * s.min(axis=1)
+        stretched = s.max(axis=1) > MOST_STRETCH * s.min(axis=1)
         return {Guard.NOISE: self._towards_limit(r)[1] > 1, Guard.STRETCH: stretched} | super().guards(points, r)
+
+    @cached_property
+    def _typical_squares(self) -> Array:
+        """The median of each aᵢ² at the rows. A quartic's mean would be ruled by the farthest."""
+        return np.median(self.curvatures(self.ingredients.rows) ** 2, axis=0)
 
     def _towards_limit(self, r: Array) -> tuple[Array, Array]:
         """The log of r over its median, and its size as a share of the limit."""
@@ -129,7 +138,9 @@ class MSEField(Field):
     diagonal: bool
 
     def guards(self, points: Array, r: Array) -> dict[Guard, np.ndarray]:
-        return {Guard.STRETCH: self._stretched(points, _MOST_MSE_STRETCH) & self.diagonal} | super().guards(points, r)
+        s = rules.directions(self.curvatures(points))
+        stretched = self.diagonal & (s.max(axis=1) > _MOST_MSE_STRETCH * s.min(axis=1))
+        return {Guard.STRETCH: stretched} | super().guards(points, r)
 
     def _unbounded(self, points: Array, r: Array) -> Array:
         n, kernel = self.problem.sample.size, self.problem.kernel

@@ -26,6 +26,7 @@ _SPARSE = 0.01  # The share of the rows at which the density counts as too low t
 _SMOOTHER = 1.25  # `smoothed` pilots are this many times as wide as the paper's density pilot.
 _WILD = 8.0  # Robust standard deviations, which normal noise never reaches.
 _SD_PER_MAD = 1.4826
+_ALIKE = 100  # A residual is judged among so many with a like fitted value, since noise often grows with that.
 _DOMINANT = 0.3  # Wild residuals get a note when they hold this share of the squared error.
 
 
@@ -55,7 +56,8 @@ class Ingredients:
         self._mean_square = max(float(np.average(residuals**2, weights=some.rows.weight)), _NO_NOISE)
         self._squares = Problem(some.with_y(np.maximum(residuals**2, _NO_NOISE) / self._mean_square), degree=0)
         self.h_noise = _cross_validated(self._squares)
-        self.notes = _residual_notes(residuals[typical_rows(some, _RESIDUAL_ROWS)], sample.response.name)
+        typical = typical_rows(some, _RESIDUAL_ROWS)
+        self.notes = _residual_notes(residuals[typical], (some.y - residuals)[typical], sample.response.name)
 
     @cached_property
     def smoothed(self) -> "Ingredients":
@@ -108,11 +110,13 @@ def _cross_validated(problem: Problem) -> float:
     return float(np.ravel(CrossValidation(scalar=True).select(problem).h / problem.sample.sd)[0])
 
 
-def _residual_notes(residuals: Array, name: str) -> list[Note]:
+def _residual_notes(residuals: Array, fitted: Array, name: str) -> list[Note]:
     if np.mean(residuals**2) < _NOISE_WORTH_EVENING:
         return [Note(f"'{name}' has no noise, so there is no variance to even out.", "no-noise")]
-    wild = int(np.sum(np.abs(residuals) > _WILD * _SD_PER_MAD * np.median(np.abs(residuals))))
-    if wild and np.sort(residuals**2)[-wild:].sum() > _DOMINANT * np.sum(residuals**2):
-        words = f"'{name}' has {count(wild, 'outlier')}. The estimated noise, and so the bandwidth, swells around them."
+    alike = np.array_split(np.abs(residuals[fitted.argsort()]), max(len(residuals) // _ALIKE, 1))
+    wild = np.concatenate([sizes[sizes > _WILD * _SD_PER_MAD * np.median(sizes)] for sizes in alike])
+    if np.sum(wild**2) > _DOMINANT * np.sum(residuals**2):
+        outliers = count(len(wild), "outlier")
+        words = f"'{name}' has {outliers}. The estimated noise, and so the bandwidth, swells around them."
         return [Note(words, "swollen-noise")]
     return []

@@ -17,24 +17,31 @@ def directions(a: Array, most: float = np.inf) -> Array:
     return np.sqrt(np.exp(np.log(sizes).mean(axis=1, keepdims=True)) / sizes)
 
 
+def steady_directions(a: Array, typical: Array, most: float) -> Array:
+    """`directions` as a smooth function of a, which stays under the cap without meeting it.
+
+    √(G/|aᵢ|) has a crease wherever an aᵢ changes sign, though a kernel there still spans curved ground. So each aᵢ²
+    is added to its ``typical`` value (p,).
+    """
+    squares = a**2 + typical + FLAT**2
+    return directions(np.sqrt(squares + squares.sum(axis=1, keepdims=True) / (most**4 - 1)))
+
+
 def capped(s: Array, most: float) -> Array:
     """Bandwidths (k, p) with the same product, of which none is more than ``most`` times another."""
     s, mean = np.minimum(s, most * s.min(axis=1, keepdims=True)), np.log(s).mean(axis=1, keepdims=True)
     return s * np.exp(mean - np.log(s).mean(axis=1, keepdims=True))
 
 
-def shape(r: Array, a: Array, *, constant_eta: bool = False, most: float = np.inf) -> Array:
-    """sᵢ, whose product is r, so that the variance is the same everywhere.
-
-    With no limit on the ratio between directions, the paper's Remark 9 gives a flat direction η = 0.
-    """
+def shape(r: Array, a: Array, *, constant_eta: bool = False) -> Array:
+    """sᵢ, whose product is r, so that the variance is the same everywhere. Remark 9 gives a flat direction η = 0."""
     even = np.broadcast_to(r[:, None] ** (1 / a.shape[1]), a.shape)
     if constant_eta:
         return even
     curved = np.abs(a) > FLAT
-    mixed = curved.any(axis=1, keepdims=True) & ~curved.all(axis=1, keepdims=True) & (most == np.inf)
+    mixed = curved.any(axis=1, keepdims=True) & ~curved.all(axis=1, keepdims=True)
     return np.where(
-        mixed, r[:, None] ** (curved / np.maximum(curved.sum(axis=1, keepdims=True), 1)), even * directions(a, most)
+        mixed, r[:, None] ** (curved / np.maximum(curved.sum(axis=1, keepdims=True), 1)), even * directions(a)
     )
 
 

@@ -64,7 +64,7 @@ def cross_validated(field: StableField) -> tuple[float, Search]:
 
     def error(h: float) -> float:
         widths = np.clip(softly_above(h / typical * s, floor), narrowest, widest)
-        return float(held.errors(widths).sum()) / held.rows + _ROUNDING
+        return float(held.errors_in_shape(widths).sum()) / held.rows + _ROUNDING
 
     def scan(lower: float, upper: float) -> Search:
         return minimise(error, lower, upper, points=_SCANNED, tolerance=_TOLERANCE)

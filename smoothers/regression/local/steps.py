@@ -53,6 +53,7 @@ def _shaping(field: StableField) -> Step:
     if p == 1:
         formula = "s=r"
     elif tilt is None:
+        words += " Each curvature is blended with its typical size, so that none passes through zero." * field.guarded
         formula = rf"s_i=r^{{1/{p}}}\sqrt{{G/|a_i|}},\quad G=\big(\textstyle\prod|a_i|\big)^{{1/p}}"
     elif (tilt.factors != 1).any():
         words += " Each axis has its own factor c, and the constants are those with the least integrated bias."
@@ -65,7 +66,7 @@ def _shaping(field: StableField) -> Step:
     if field.guarded:
         stretch = f", and no direction is over {MOST_STRETCH:g} times another" if p > 1 else ""
         words += f" r stays within a factor {MOST_CHANGE**p:g} of its median{stretch}."
-        words += " The bandwidth stays wider than the gaps between rows." * (p == 1 and field.problem.widen)
+        words += " The bandwidth stays wider than the gaps between rows." * field.problem.widen
     return Step(words, formula)
 
 

@@ -11,6 +11,7 @@ from smoothers.core.scales import distinct_values
 from smoothers.core.text import count
 from smoothers.regression.multivariate.adaptive import adapt
 from smoothers.regression.multivariate.blocks import QUARTIC_VALUES, ROWS_PER_TERM
+from smoothers.regression.multivariate.findings import Estimates
 from smoothers.regression.multivariate.plugin import MultivariatePlugIn
 from smoothers.regression.multivariate.recipe import Recipe
 from smoothers.regression.multivariate.skew import Skew
@@ -78,6 +79,7 @@ def _doubt(problem: Problem, plug_in: Bandwidth, held: HeldOut, errors: Array) -
     """What looks wrong with the plug-in's bandwidths, if anything. ``errors`` are theirs on the held-out nodes."""
     sample, widest, nodes = problem.sample, bounds(problem)[1], held.nodes
     h = plug_in.h / sample.sd
+    assert isinstance(plug_in.findings, Estimates)
     for axis in plug_in.findings.straight:
         if h[axis] < widest[axis]:
             return f"'{sample.names[axis]}' shows no clear curvature, and the plug-in rule undersmooths that"

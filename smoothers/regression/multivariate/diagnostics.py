@@ -29,7 +29,9 @@ def estimates(fit: "RegressionFit") -> Estimates:
     own = fit.bandwidth.findings
     if isinstance(own, Estimates) and own.describes(fit._problem):
         return own
-    return MultivariatePlugIn().select(fit._problem).findings
+    found = MultivariatePlugIn().select(fit._problem).findings
+    assert isinstance(found, Estimates)
+    return found
 
 
 def supported(fit: "RegressionFit", points: Any) -> np.ndarray:

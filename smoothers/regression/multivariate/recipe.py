@@ -94,7 +94,7 @@ class Recipe:
         pilot, variance = self.pilot, self.pilot.variance
         if self.weight_function is not None:
             squares = (self._rows.y - pilot.derivative((0,) * self.d)) ** 2
-            variance = max(self._shares @ squares * self._rows.size / pilot.freedom, NOISE_FLOOR)
+            variance = max(float(self._shares @ squares) * self._rows.size / pilot.freedom, NOISE_FLOOR)
         second = np.array([pilot.derivative(along(self.d, axis, 2)) for axis in range(self.d)])
         return Balance(float(self.sample.span.prod()) * variance, _without_rounding((second * self._shares) @ second.T))
 
@@ -211,7 +211,7 @@ class Recipe:
             raise DataError(
                 f"weight_function must take points of shape (k, {self.d}), and return k finite numbers of zero or more."
             )
-        if (counted := np.count_nonzero(w)) < ROWS_PER_TERM:
+        if (counted := int(np.count_nonzero(w))) < ROWS_PER_TERM:
             raise DataError(
                 f"weight_function is above zero at only {count(counted, 'row')} of the {len(w):,} tried. Widen its "
                 "region, and check that it expects the data's own units."

@@ -125,8 +125,12 @@ class HeldOut:
         """Each node's sum of squared errors, as the named selectors score bandwidths: with one floor for all axes."""
         return self._fit(np.maximum(h, self._floor)).left_out_errors(self.nodes)
 
+    def errors_in_shape(self, h: Array) -> Array:
+        """The same with the bandwidths widened in proportion, as a finished fit widens them."""
+        return self._fit(self._widened(h, ())).left_out_errors(self.nodes)
+
     def errors_of_fit(self, h: Array) -> Array:
-        """The same for the surface that `auto` draws: widened in proportion, and held within the range of y."""
+        """The same for the surface that `auto` draws, which is also held within the range of y."""
         return self._held_errors(self._fit(self._widened(h, ())))
 
     def score(self, h: Array, flat: Sequence[int] = ()) -> float:
@@ -154,6 +158,8 @@ class HeldOut:
         return about_their_means + nodes.weight * (nodes.y - np.clip(fit.estimate, *self._extremes[:, 0])) ** 2
 
     def _widened(self, h: Array, flat: Sequence[int]) -> Array:
+        if self._problem.sample.d == 1:
+            return np.maximum(h, self._floor)
         return widened(self._problem, self._cloud, self.nodes.points, h, flat=flat, spare=1)
 
     def _fit(self, widths: Array) -> LocalFit:

@@ -111,6 +111,37 @@ def test_the_guarded_bandwidth_is_smooth_on_the_motorcycle_data():
     assert 30 < grid[find_peaks(guarded)[0][0]] < 45, "It is widest where the crash's aftermath is noisy."
 
 
+def test_the_guarded_bandwidth_has_no_crease_where_a_curvature_changes_sign():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, (600, 2))
+    fit = sm.fit_regression(x, 2 * x[:, 0] ** 3 + x[:, 1] ** 2 + rng.normal(0, 0.3, 600), "vs", widen=False)
+    line = np.column_stack([np.linspace(-0.8, 0.8, 401), np.zeros(401)])
+    guarded, published = (
+        np.abs(np.diff(np.log(each.bandwidth.at(line)), 2, axis=0)).max()
+        for each in (fit, fit.refit(sm.VarianceStabilizing(guarded=False)))
+    )
+    assert guarded < 0.001 < 0.1 < published
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_a_guarded_bandwidth_seldom_needs_widening(d):
+    """Widening has corners. With so little noise, cross-validation would lean on it everywhere."""
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((400, d))
+    bandwidth = sm.fit_regression(x, np.sin(3 * x).sum(axis=1) + rng.normal(0, 0.01, 400), "vs").bandwidth
+    assert np.mean(bandwidth.at(x) > 1.001 * bandwidth.local(x)) < 0.05
+
+
+@pytest.mark.parametrize("outliers", [0, 3])
+def test_noise_that_grows_with_y_is_not_taken_for_outliers(outliers):
+    rng = np.random.default_rng(0)
+    x = rng.random(2000)
+    y = np.exp(8 * x) * (1 + rng.normal(0, 0.1, 2000))
+    y[:outliers] += 5000
+    codes = [note.code for note in sm.fit_regression(x, y, "vs").bandwidth.notes]
+    assert ("swollen-noise" in codes) == bool(outliers)
+
+
 def test_other_bandwidths_have_no_makings():
     with pytest.raises(sm.DataError, match="not 'cv'"):
         diagnostics.makings(sm.fit_regression(*wavy(np.random.default_rng(0), 50), "cv"), [[0.2, 0.2]])
