@@ -17,6 +17,7 @@ DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 _MOST_BREAKS = 12
 _LOG_FROM = 6  # A log scale that spans less than this factor gets even steps, which are easier to read.
 _EDGE_BLUR = 1.1  # Cells over which the outline of the data is rounded.
+_EDGE_MARGIN = 0.4  # Cells by which it is then widened, to take in the rows that the rounding cut off.
 _FINER = 2
 _LABEL_GAP = 0.09  # The least distance between two labels, and from one to the edge, as a share of the map.
 
@@ -99,20 +100,25 @@ def contours(
     return [marks.regions(shapes, colours), outlines, exact, *([_labels(traces, scale, x, y)] if labels else [])]
 
 
-def _refined(values: Array, shown: np.ndarray, breaks: Sequence[float]) -> tuple[Array, Array]:
-    """On a finer lattice: the values, and the signed distance in cells inside the data's outline."""
+def outline(shown: np.ndarray) -> tuple[Array, tuple[np.ndarray, ...]]:
+    """At each point: how many cells it lies inside a rounded outline of those ``shown``, and the nearest of those."""
     from scipy import ndimage
 
     outside, nearest = ndimage.distance_transform_edt(~shown, return_indices=True)
     depth = np.full(shown.shape, 3.0) if shown.all() else np.minimum(ndimage.distance_transform_edt(shown), 3)
-    inside = ndimage.gaussian_filter(depth - np.minimum(outside, 3), _EDGE_BLUR, mode="nearest") + 0.4
+    return ndimage.gaussian_filter(depth - np.minimum(outside, 3), _EDGE_BLUR, mode="nearest"), tuple(nearest)
+
+
+def _refined(values: Array, shown: np.ndarray, breaks: Sequence[float]) -> tuple[Array, Array]:
+    """On a finer lattice: the values, and the signed distance in cells inside the data's outline."""
+    from scipy import ndimage
+
+    inside, nearest = outline(shown)
     reach = breaks[-1] - breaks[0] or abs(breaks[0]) or 1.0  # A spike would ring, so it is cut off out of sight.
-    filled = (
-        np.clip(values[tuple(nearest)], breaks[0] - reach, breaks[-1] + reach) if breaks else values[tuple(nearest)]
-    )
+    filled = np.clip(values[nearest], breaks[0] - reach, breaks[-1] + reach) if breaks else values[nearest]
     places = np.meshgrid(*(np.linspace(0, n - 1, _FINER * (n - 1) + 1) for n in values.shape), indexing="ij")
     fine, inside = (ndimage.map_coordinates(each, places, order=2, mode="nearest") for each in (filled, inside))
-    return fine, inside
+    return fine, inside + _EDGE_MARGIN
 
 
 def _labels(traces: Sequence[Sequence[Array]], scale: ColourScale, x: Array, y: Array) -> Mark:

@@ -32,9 +32,10 @@ def by_group(fits: Any) -> dict[str, Any]:
 
 
 def group_colours(fits: Mapping[str, Any], colour: str | None = None) -> list[str]:
-    """The groups' colours; for a lone fit, ``colour`` or its selector's."""
+    """The groups' colours; for a lone fit, ``colour`` or that of the selector that was asked for."""
     if list(fits) == [""]:
-        return [colour or palette.selector_colour(fits[""].bandwidth.method)]
+        chosen = fits[""].bandwidth
+        return [colour or palette.selector_colour(chosen.asked or chosen.method)]
     return [palette.GROUPS[index % len(palette.GROUPS)] for index in range(len(fits))]
 
 

@@ -24,7 +24,7 @@ def key_html(marks: Sequence[Mark]) -> str:
         f"{html.escape(fitted(mark.label, _LONGEST, 1))}</span>"
         for mark in marks
     )
-    style = "display:flex;flex-wrap:wrap;gap:0 16px;font-size:13px;line-height:20px"
+    style = "display:flex;flex-wrap:wrap;gap:0 16px;font-size:14px;line-height:20px"
     return f'<div class="legend" style="{style}">{entries}</div>' if entries else ""
 
 

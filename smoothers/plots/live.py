@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.core.property.vectorization import Field
+from bokeh.document import Document
 from bokeh.events import Tap
 from bokeh.model import Model
 from bokeh.models import Column, ColumnDataSource, CustomJS, Div, PlainText, Plot, Range1d, Row, Title
@@ -53,7 +54,7 @@ class Live:
                 each.plot.min_border_left = max(map(screen.left_border, column))
             for above, below in pairwise(made):
                 if below.chart.strip:
-                    above.plot.below[0].update(axis_label=None, major_label_text_font_size="0px")
+                    above.plot.below[0].visible = False
             self._charts += made
             flex = {"flex": f"{column[0].width} 1 {column[0].width}px", "min-width": "0"}
             columns.append(Column(children=[each.plot for each in made], sizing_mode="stretch_width", styles=flex))
@@ -270,8 +271,10 @@ def _rendered(outline: _Outline) -> "_Pattern":
     options = {"height": chart.height, "responsive": True, "show_legend": False, "default_tools": _TOOLS}
     with elements.LOCK:
         layers = elements.overlay(chart, chart.marks, "bokeh", Axis.place, active_tools=["pan"], **options)
-        plot = elements.holoviews("bokeh").renderer("bokeh").get_plot(layers).state
+        plot = elements.holoviews("bokeh").renderer("bokeh").get_plot(layers, Document()).state  # Never a visitor's.
     plot.update(output_backend="canvas", title=None, min_border_top=6, sizing_mode="stretch_width")
+    plot.update(background_fill_color=None, border_fill_color=None, outline_line_color="#80808040")  # In any theme.
+    plot.update(styles={"font-size": "14px"})
     plot.toolbar.logo = None
     screen.finish(plot, chart, narrow=outline.narrow)
     for renderer in plot.renderers:  # Nothing here is selected or muted, and each model costs a visit a millisecond.

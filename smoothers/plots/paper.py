@@ -25,6 +25,7 @@ from smoothers.plots.marks import Mark
 DOTS_PER_INCH = 300
 _WIDTH = 7.0  # Inches: the text width of a journal's page.
 _PIXELS = 840  # What that width stands for, in a figure's own measure.
+_AXIS_ROOM = 100  # Pixels of a chart's width that its vertical axis may take.
 _ROW = 1000  # Pixels of charts' widths that share a row.
 _WIDER_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans GB", "Arial Unicode MS")
 _SETTINGS = {
@@ -57,7 +58,7 @@ def printed(figure: Figure, form: str) -> bytes:
     with elements.LOCK, mpl.rc_context(settings | _SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
         if form == "svg":  # The viewer's fonts draw its text.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-        paper = _flat(figure) if figure.columns else _solid(figure.reliefs)
+        paper = _flat(figure) if figure.columns else _solid(figure.reliefs, bool(figure.title))
         if figure.title:
             paper.suptitle(fitted(figure.title, 0.75 * _PIXELS, 3), fontsize=11)
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
@@ -122,8 +123,8 @@ def _draw(chart: Chart, paper: Paper, axes: Any) -> None:
 def _label(chart: Chart, axes: Any, width: float, over_strip: bool) -> None:
     axes.set(xscale="log" if chart.x.kind == "log" else "linear", yscale="log" if chart.y.kind == "log" else "linear")
     axes.set(xlim=chart.x.place(chart.x.limits), ylim=chart.y.place(chart.y.limits), aspect="auto")
-    axes.set_xlabel(fitted(chart.x.label, 0.85 * width), fontsize=9)
-    axes.set_ylabel(fitted(chart.y.label, 0.8 * chart.height), fontsize=9)
+    axes.set_xlabel(fitted(chart.x.label, 0.85 * (width - _AXIS_ROOM)), fontsize=9)
+    axes.set_ylabel(fitted(chart.y.label, 0.8 * (chart.height - _AXIS_ROOM / 2), 3), fontsize=9)
     axes.set_title(fitted(chart.title, 0.85 * width), fontsize=9)
     finish(chart, axes, width)
     if over_strip:
@@ -200,33 +201,28 @@ def _swatch(mark: Mark) -> Any:
     return Patch(facecolor=mark.colour, alpha=mark.alpha, linewidth=0)
 
 
-def _solid(surfaces: Sequence[Relief]) -> Paper:
+def _solid(surfaces: Sequence[Relief], titled: bool) -> Paper:
+    """HoloViews' Surface takes only an even lattice, which has no rounded rim, so Matplotlib draws these itself."""
     across = min(len(surfaces), 2)
     down = -(-len(surfaces) // across)
-    paper = Paper((_WIDTH, down * 5.6 / across + 0.4), layout="constrained")
-    paper.get_layout_engine().set(w_pad=0.25, h_pad=0.12)  # type: ignore[union-attr, call-arg]
+    paper = Paper((_WIDTH, down * (3.1 if across > 1 else 5.2) + 0.4 * titled))
+    paper.subplots_adjust(0.06, 0.05, 0.99, 1 - (0.1 + 0.4 * titled) / paper.get_figheight(), 0.08, 0.1)
+    shades = ListedColormap(blend(SEQUENTIAL, 128))
     for index, relief in enumerate(surfaces):
-        axes = paper.add_subplot(down, across, index + 1, projection="3d")
-        style = {
-            "cmap": list(blend(SEQUENTIAL, 128)),
-            "clim": reliefs.limits(relief.z),
-            "rstride": 1,
-            "cstride": 1,
-            "linewidth": 0,
-        }
-        made = reliefs.element(relief, "matplotlib").opts(backend="matplotlib", antialiased=False, **style)
-        elements.holoviews("matplotlib").renderer("matplotlib").get_plot(made, fig=paper, axis=axes)
+        axes: Any = paper.add_subplot(down, across, index + 1, projection="3d")
+        style = {"rstride": 1, "cstride": 1, "linewidth": 0, "antialiased": False, "rasterized": True}
+        axes.plot_surface(*reliefs.mesh(relief), cmap=shades, norm=Normalize(*reliefs.limits(relief.z)), **style)
         for name, axis in zip("xyz", (relief.x, relief.y, relief.z), strict=True):
             marked, side = reliefs.ticks(axis), getattr(axes, f"{name}axis")
             side.set_ticks(list(marked), list(marked.values()), fontsize=7)
-            side.set_label_text(fitted(axis.label, 400 / across, 1), fontsize=8)
+            side.set_tick_params(pad=0)
+            side.set_label_text(fitted(axis.label, 440 / across, 1), fontsize=8)
+            side.labelpad = 1.5 * max(map(len, marked.values()), default=0) - 6
             side.set_pane_color("white")
             axes.set(**{f"{name}lim": reliefs.limits(axis)})
-        for surface in axes.collections:
-            surface.set_rasterized(True)
         axes.zaxis.set_rotate_label(False)
         axes.zaxis.label.set_rotation(90)
-        axes.view_init(24, -128)
-        axes.set_box_aspect(np.array([1, 1, 0.7]), zoom=0.9)
-        axes.set_title(relief.title, fontsize=9)
+        axes.view_init(26, -128)
+        axes.set_box_aspect(np.array([1, 1, 0.7]))
+        axes.set_title(fitted(relief.title, 0.8 * _PIXELS / across, 1), fontsize=9, y=0.94)
     return paper

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from smoothers.core.compiled import Array
 from smoothers.plots import elements
 from smoothers.plots.axes import Axis, clock_ticks, fitted, round_logs, round_steps, tick_labels
-from smoothers.plots.contours import SEQUENTIAL
+from smoothers.plots.contours import SEQUENTIAL, outline
 from smoothers.plots.figures import Relief
 
 _MOST_TICKS = 5
+_RIM = 0.3  # The rim lies this many cells inside the outline, where the heights are known.
+_LEAST_SLOPE = 0.7  # Of the distance to the outline. It is level midway between two edges, and gives no direction.
 
 
 def _log_of(axis: Axis, values: Any) -> np.ndarray:
@@ -38,12 +41,30 @@ def limits(axis: Axis) -> tuple[float, float]:
     return low, high
 
 
-def element(relief: Relief, backend: str) -> Any:
-    """A HoloViews Surface. A spike is cut off at the top of the axis."""
-    hv = elements.holoviews(backend)
-    x, y, z = (hv.Dimension(name, label=label) for name, label in zip("xyz", _labels(relief), strict=True))
+def mesh(relief: Relief) -> tuple[Array, Array, Array]:
+    """The x, y and z of the surface's corners. A spike is cut off at the top of the axis.
+
+    Corners near the edge of the data move onto its rounded outline, or the rim would be a staircase.
+    """
+    from scipy import ndimage
+
     heights = np.clip(_log_of(relief.z, relief.heights), *limits(relief.z))
-    return hv.Surface((relief.across, relief.up, heights), [x, y], z, rtol=1.0)
+    known, places = np.isfinite(heights), np.indices(heights.shape, dtype=float)
+    if known.any() and not known.all():
+        depth, nearest = outline(known)
+        kept, slopes = ndimage.binary_dilation(depth > _RIM, np.ones((3, 3))), np.array(np.gradient(depth))
+        places += slopes * np.maximum(_RIM - depth, 0) / np.maximum((slopes**2).sum(axis=0), _LEAST_SLOPE**2)
+        heights = np.where(kept, ndimage.map_coordinates(heights[nearest], places, order=1, mode="nearest"), np.nan)
+    y, x = (
+        np.interp(at, np.arange(len(axis)), axis) for at, axis in zip(places, (relief.up, relief.across), strict=True)
+    )
+    return x, y, heights
+
+
+def _element(relief: Relief) -> Any:
+    hv = elements.holoviews("plotly")
+    x, y, z = (hv.Dimension(name, label=label) for name, label in zip("xyz", _labels(relief), strict=True))
+    return hv.Surface((relief.across, relief.up, _log_of(relief.z, relief.heights)), [x, y], z, rtol=1.0)
 
 
 def _labels(relief: Relief) -> list[str]:
@@ -75,12 +96,14 @@ def turning(relief: Relief) -> Any:
         low, high = limits(relief.z)
         step = {"show": True, "start": low, "end": high, "size": (high - low) / 14, "color": "rgba(255, 255, 255, 0.5)"}
         plain = all(axis.kind == "number" for axis in (relief.x, relief.y, relief.z))
+        x, y, z = mesh(relief)
+        trace.update({"x": x, "y": y, "z": z} if np.isnan(z).any() else {"z": z})
         trace.update(contours={"z": step | {"highlight": False}, "x": {"highlight": False}, "y": {"highlight": False}})
         trace.update({"hovertemplate": "%{z:.4~r}<extra></extra>"} if plain else {"hoverinfo": "skip"})
         trace.update(lighting={"ambient": 0.8, "diffuse": 0.4, "specular": 0.05})
 
     style = {"cmap": list(SEQUENTIAL), "clim": limits(relief.z), "colorbar": False, "height": 450, "width": 600}
-    return element(relief, "plotly").opts(backend="plotly", hooks=[finish], **style)
+    return _element(relief).opts(backend="plotly", hooks=[finish], **style)
 
 
 def as_plotly(relief: Relief) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def _figure_files(figure: plots.Figure, name: str) -> list[Any]:
     first = (figure.charts or figure.reliefs)[0]
     given = {"Title": "", "Horizontal axis": first.x.label, "Vertical axis": first.y.label}
     fields = [
-        pmui.TextInput(label=label, value=value, value_input=value, size="small", max_length=300, styles=_FIELD)
+        pmui.TextInput(label=label, value=value, size="small", max_length=300, styles=_FIELD)
         for label, value in given.items()
     ]
 

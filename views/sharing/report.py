@@ -11,6 +11,7 @@ from smoothers.tables import to_csv
 from ..pages.base import HOW
 from ..pages.results import Result
 from ..widgets import text
+from .methods import methods
 
 _PAGE_STYLE = (
     "body { max-width: 1000px; margin: 32px auto; padding: 0 16px; color: #1d232a; } h2 { margin: 28px 0 8px; }"
@@ -18,11 +19,13 @@ _PAGE_STYLE = (
 
 
 def report(title: str, result: Result, figure: plots.Figure) -> str:
-    """The sentence, the plot, the notes, the steps, the numbers and code."""
+    """The sentence, the plot, the notes, the methods, the steps, the numbers and code."""
     dataset, frame = result.dataset, result.frame()
     script, (plot_div, steps_div) = components((plots.Live(figure).layout, text.steps_pane(result.steps())))
     libraries = plots.bokeh_scripts("bokeh", "bokeh-widgets", "bokeh-mathjax")
     read_notes = dataset.table.notes if dataset.table else ()
+    paragraph, references = methods(result.fitted)
+    cited = "".join(text.paragraph(each, "quiet") for each in references)
     shown = frame.iloc[:: -(-len(frame) // 500)]
     thinned = "" if len(shown) == len(frame) else f"{len(shown):,} evenly spaced rows of {len(frame):,}."
     return f"""<!DOCTYPE html>
@@ -31,6 +34,7 @@ def report(title: str, result: Result, figure: plots.Figure) -> str:
 <style>{text.CSS}{_PAGE_STYLE}</style>{libraries}</head><body>
 <h1>{text.escape(f"{title}: {dataset.title}")}</h1>{text.paragraph(dataset.credit, "quiet")}<br>
 {text.paragraph(result.sentence, "sentence")}{plot_div}{text.note_list([*read_notes, *result.notes, *figure.notes])}
+<h2>Methods</h2>{text.paragraph(paragraph)}<br>{cited}
 <h2>{HOW}</h2>{steps_div}
 <h2>The estimate</h2>{text.table(shown, digits=6)}{text.paragraph(thinned, "quiet")}
 <h2>In Python</h2><pre>{html.escape(result.code())}</pre>
