@@ -28,6 +28,7 @@ from .widgets.controls import button, row, stack
 
 # Key, title and class. A page's module is imported when someone first opens it.
 PAGES = {
+    "overview": ("Overview", "OverviewPage"),
     "curve": ("Curve", "CurvePage"),
     "density": ("Density", "DensityPage"),
     "surface": ("Surface", "SurfacePage"),

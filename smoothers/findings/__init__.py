@@ -2,7 +2,17 @@
 
 from smoothers.findings.curves import curve_headline, surface_headline
 from smoothers.findings.densities import density_headline
-from smoothers.findings.roles import Role, role_of
+from smoothers.findings.roles import Role, outcome_among, role_of
 from smoothers.findings.survey import Relation, Survey, survey
 
-__all__ = ["Relation", "Role", "Survey", "curve_headline", "density_headline", "role_of", "surface_headline", "survey"]
+__all__ = [
+    "Relation",
+    "Role",
+    "Survey",
+    "curve_headline",
+    "density_headline",
+    "outcome_among",
+    "role_of",
+    "surface_headline",
+    "survey",
+]

@@ -1,6 +1,7 @@
 """What a column is for: a measurement, a date, a label, or a mere identifier."""
 
 import re
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ _CODE_DIGITS, _CODE_ROWS = 7, 50  # So many whole numbers, all different and of 
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _IDENTIFIERS = {"id", "pid", "uid", "uuid", "rowid", "rownames", "zip", "zipcode", "postcode", "fips", "code", "key"}
 _COUNTERS = {"index", "no", "nr", "num", "number", "obs", "order", "row", "serial", "unnamed", "case", "subject"}
+_OUTCOMES = {"y", "price", "target", "response", "outcome", "sales", "wage", "salary", "yield", "survived"}
 _TIMES = {"t", "time", "year", "yr", "quarter", "month", "week", "day", "date", "hour", "period", "age"}
 
 
@@ -24,7 +26,7 @@ def words_in(name: str) -> list[str]:
 
 
 def role_of(values: pd.Series) -> Role:
-    """A guess from a column's name and values. A few thousand rows, evenly spaced through the table, are enough.
+    """A guess from a column's name and values. A few thousand rows are enough.
 
     >>> role_of(pd.Series([526301100 + 1237 * i for i in range(100)], name="parcel")), role_of(pd.Series([*"abab"]))
     ('identifier', 'binary')
@@ -40,6 +42,16 @@ def role_of(values: pd.Series) -> Role:
     if values.dtype.kind != "m" and _is_identifier(known.to_numpy(float), distinct, words_in(str(values.name))):
         return "identifier"
     return "levels" if distinct < _FEW_VALUES else "measure"
+
+
+def outcome_among(names: Iterable[str]) -> str | None:
+    """The column whose name says that it is the outcome, if any. A y comes last, since it may be a coordinate.
+
+    >>> outcome_among(["x", "y", "SalePrice"])
+    'SalePrice'
+    """
+    named = [name for name in names if _OUTCOMES & set(words_in(name)[-1:])]
+    return min(named, key=lambda name: words_in(name)[-1] == "y", default=None)
 
 
 def is_time(name: str) -> bool:

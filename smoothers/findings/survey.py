@@ -10,7 +10,7 @@ import pandas as pd
 from smoothers.core.columns import as_column, as_pandas
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.findings.roles import Role, is_time, mentions_time, role_of, words_in
+from smoothers.findings.roles import Role, is_time, mentions_time, outcome_among, role_of
 from smoothers.findings.scores import Scorer, restating, tamed
 
 _MOST_ROWS = 4000  # Enough to rank by: a score's standard error is then under 0.02.
@@ -19,7 +19,6 @@ _MORE_SKEWED = 1.0  # A column with this much more skewness goes on the x axis, 
 _EITHER_WAY = 0.1  # Two directions of a pair whose scores differ by less are equally good.
 _SMOOTH_VALUES = 12  # A response needs this many values to make a picture, and a first picture as many of x,
 _NEARLY_AS_GOOD = 0.5  # unless that costs more than half of the score.
-_RESPONSES = {"y", "price", "target", "response", "outcome", "sales", "wage", "salary", "yield", "survived"}
 _WHY = {"identifier": "an identifier", "constant": "constant", "text": "too many different labels"}
 
 
@@ -42,7 +41,7 @@ class Survey:
         skewness: Of each response, without its sign.
         restates: For each column that only repeats an earlier one, that one.
         scores: The score of each predictor (a row) for each response (a column).
-        rows: The number of rows looked at.
+        sample: The rows that were looked at.
     """
 
     roles: Mapping[str, Role]
@@ -50,7 +49,7 @@ class Survey:
     skewness: Mapping[str, float]
     restates: Mapping[str, str]
     scores: pd.DataFrame
-    rows: int
+    sample: pd.DataFrame
 
     @property
     def responses(self) -> list[str]:
@@ -69,7 +68,7 @@ class Survey:
         """The curves with the highest scores first: for one response, or for each pair in its better direction."""
         if response is not None:
             return self._ranked(response, ("measure", "date", "levels"))
-        enough = min(_SMOOTH_VALUES, self.rows / 2)
+        enough = min(_SMOOTH_VALUES, len(self.sample) / 2)
         drawn = [y for y in self.responses if self.roles[y] == "binary" or self.distinct[y] >= enough]
         pairs = {(r.x, y): r for y in drawn if y not in self.restates for r in self.strongest(y)}
         kept = [r for r in pairs.values() if (r.y, r.x) not in pairs or self._rather(r, pairs[r.y, r.x])]
@@ -84,10 +83,11 @@ class Survey:
         usable = [name for name, role in self.roles.items() if role in ("measure", "date", "levels")]
         if {"x", "y"} == set(usable):
             return "x", "y"
-        if len(usable) == 2 and usable[1] in self.responses and not self._named_responses():
+        outcome = outcome_among(self.responses)
+        if len(usable) == 2 and usable[1] in self.responses and outcome is None:
             first, second = usable
             return (second, first) if is_time(second) and first in self.responses else (first, second)
-        ranked = [r for name in self._named_responses()[:1] for r in self.strongest(name)] or self.strongest()
+        ranked = self.strongest(outcome) or self.strongest()
         ranked = ranked or [r for name in self.responses for r in self.strongest(name)]
         if not ranked:
             return None
@@ -114,27 +114,27 @@ class Survey:
             if self.roles[x] in roles and x not in itself and x not in self.restates
         ]
 
-    def _named_responses(self) -> list[str]:
-        """Columns whose names say that they are the outcome. A y comes last, since it may be a coordinate."""
-        named = [name for name in self.responses if _RESPONSES & set(words_in(name)[-1:])]
-        return sorted(named, key=lambda name: words_in(name)[-1] == "y")
-
     def _rather(self, one: Relation, reverse: Relation) -> bool:
         """Whether to draw a pair this way round."""
 
         def merit(relation: Relation) -> tuple[bool, bool, bool, bool, int]:
             clearly = relation.score > min(one.score, reverse.score) + _EITHER_WAY
             skewed = self.skewness[relation.x] > self.skewness[relation.y] + _MORE_SKEWED
-            return is_time(relation.x), relation.y in named, clearly, skewed, list(self.roles).index(relation.y)
+            return (
+                is_time(relation.x),
+                bool(outcome_among([relation.y])),
+                clearly,
+                skewed,
+                list(self.roles).index(relation.y),
+            )
 
-        named = [name for name in (one.x, one.y) if _RESPONSES & set(words_in(name)[-1:])]
         return merit(one) > merit(reverse)
 
 
 def survey(table: Any, *, weights: Any = None) -> Survey:
     """Rank a table's pairs of columns by held-out fit, leaving out identifiers and columns that restate others.
 
-    A large table is judged on 4,000 rows, evenly spaced through it. ``weights`` has a number for each row.
+    A large table is judged on the same random 4,000 rows each time. ``weights`` has a number for each row.
 
     >>> import smoothers as sm
     >>> survey(sm.load_example("air_quality")).strongest("ozone_ppb")[0].x
@@ -143,12 +143,14 @@ def survey(table: Any, *, weights: Any = None) -> Survey:
     frame = pd.DataFrame(as_pandas(table)).rename(columns=str)
     if not frame.columns.is_unique:
         raise DataError("Two of the table's columns have the same name. Rename one.")
-    step, weight = -(-len(frame) // _MOST_ROWS) or 1, None
-    if weights is not None:
-        weight = as_column(weights, "weights").values
-        frame, weight = frame[weight > 0], weight[weight > 0][::step]
-    frame = frame.iloc[::step]
+    weight = None if weights is None else as_column(weights, "weights").values
+    kept = np.arange(len(frame)) if weight is None else np.flatnonzero(weight > 0)
+    if len(kept) > _MOST_ROWS:  # Every k-th row could be the same year of each country, or the same hour of each day.
+        kept = np.sort(np.random.default_rng(0).choice(kept, _MOST_ROWS, replace=False))
+    head, frame, weight = frame.iloc[:_MOST_ROWS], frame.take(kept), None if weight is None else weight[kept]
     roles = {name: role_of(values) for name, values in frame.items()}
+    rising = [name for name, role in roles.items() if role == "measure" and frame[name].is_monotonic_increasing]
+    roles |= {name: "identifier" for name in rising if role_of(head[name]) == "identifier"}  # Its steps are even there.
     if sum(role in ("measure", "date", "levels") for role in roles.values()) == 1:  # A counter may then be the time.
         roles |= {name: "measure" for name, role in roles.items() if role == "identifier"}
     names = [name for name, role in roles.items() if role not in _WHY][:_MOST_COLUMNS]
@@ -161,7 +163,7 @@ def survey(table: Any, *, weights: Any = None) -> Survey:
         each = [scorer.numbers(numbers[x]) if x in numbers else scorer.labels(pd.factorize(frame[x])[0]) for x in names]
         scores = pd.DataFrame(each, index=names, columns=responses)
     distinct = {name: int(frame[name].nunique()) for name in roles}
-    return Survey(roles, distinct, skewness, _restatements(numbers, roles), scores, len(frame))
+    return Survey(roles, distinct, skewness, _restatements(numbers, roles), scores, frame)
 
 
 def _numbers(values: pd.Series, role: Role) -> Array:

@@ -29,6 +29,7 @@ from smoothers.plots.studies import (
 )
 from smoothers.plots.surface_diagnostics import estimated_error, pilot_bias, pilot_blocks
 from smoothers.plots.surfaces import surface
+from smoothers.plots.thumbnails import thumbnail
 from smoothers.plots.variance import (
     LocalView,
     bandwidths_and_fit,
@@ -48,7 +49,7 @@ __all__ = [
     "density_cross_validation", "error_profiles", "estimated_error", "figure", "ingredients", "marks", "palette",
     "pilot", "pilot_bias", "pilot_blocks", "pilot_curvature", "plot", "prepare", "residuals", "save", "significance",
     "slope", "stable_variance", "study_colours", "study_fits", "study_spreads", "study_surfaces",
-    "study_variance", "study_variance_boxes", "surface", "to_bytes", "warm_up",
+    "study_variance", "study_variance_boxes", "surface", "thumbnail", "to_bytes", "warm_up",
 ]  # fmt: skip
 
 

@@ -11,13 +11,12 @@ Line = Callable[[Array, int], Array]  # From points (k,) and the order of a deri
 
 
 def guarded_line(line: Line, x: Array, order: int, support: Support, limits: tuple[float, float]) -> Array:
-    """``line`` at x: held within ``limits``, straight across gaps, and straight on beyond the data."""
+    """``line`` at x: held within ``limits``, straight across gaps and long steps, and straight on beyond the data."""
     values = _held(line, x, order, limits)
-    if len(support.gaps) and (bridged := (gap := support.gap_of(x)) >= 0).any():
-        heights = _held(line, support.gaps.ravel(), 0, limits).reshape(-1, 2)
-        slopes = np.diff(heights)[:, 0] / np.diff(support.gaps)[:, 0]
-        gap = gap[bridged]
-        values[bridged] = _straight(x[bridged] - support.gaps[gap, 0], heights[gap, 0], slopes[gap], order)
+    if len(strides := support.strides) and (bridged := (stride := support.gap_of(x, strides)) >= 0).any():
+        heights = _held(line, strides.ravel(), 0, limits).reshape(-1, 2)
+        slopes, stride = np.diff(heights)[:, 0] / np.diff(strides)[:, 0], stride[bridged]
+        values[bridged] = _straight(x[bridged] - strides[stride, 0], heights[stride, 0], slopes[stride], order)
     for beyond, end in ((x < support.lower, support.lower), (x > support.upper, support.upper)):
         if beyond.any():
             height, slope = _held(line, np.array([end]), 0, limits), line(np.array([end]), 1)

@@ -15,6 +15,7 @@ EVEN_POINTS = 401
 _VISIBLE = 0.02  # Of the range.
 _USUAL_GAPS = 3.0
 _OUT_OF_REACH = 4.0  # Bandwidths. The middle is then two from any row, where a Gaussian is down to an eighth.
+_BARELY_IN_REACH = 2.5  # Bandwidths. A crowded level behind then outweighs a thin one ahead, and the line overshoots.
 _WIDE = 0.2  # Of the range.
 _STEPS_PER_BANDWIDTH = 4  # A grid this fine misses a peak's height by under 1 %.
 _MOST_POINTS = 4001  # More than a screen has pixels.
@@ -48,15 +49,24 @@ class Support:
     @cached_property
     def gaps(self) -> Array:
         """The rows at the two ends of each gap, with shape (m, 2)."""
+        return self._longer_than(_OUT_OF_REACH, _USUAL_GAPS)
+
+    @cached_property
+    def strides(self) -> Array:
+        """The same for the gaps, and for the steps between levels of x that the kernel barely spans."""
+        steps = self._longer_than(_BARELY_IN_REACH, 0, np.inf)
+        return np.unique(np.vstack([self.gaps, steps]), axis=0) if len(steps) else self.gaps
+
+    def _longer_than(self, bandwidths: float, usual_gaps: float, wide: float = _WIDE) -> Array:
         x = self._sample.detail.x[0]
         lengths = x[1:] - x[:-1]
-        least = max(_VISIBLE * self.span, min(_OUT_OF_REACH * self._least, _WIDE * self.span))
+        least = max(_VISIBLE * self.span, min(bandwidths * self._least, wide * self.span))
         if lengths.max() <= least:
             return np.empty((0, 2))
         usual = np.sort(lengths)[(len(lengths) - 1) // 2]
-        first = np.flatnonzero(lengths > max(least, _USUAL_GAPS * usual))
-        reach = _OUT_OF_REACH * np.minimum(self._width(x[first]), self._width(x[first + 1]))
-        first = first[lengths[first] > np.minimum(reach, _WIDE * self.span)]
+        first = np.flatnonzero(lengths > max(least, usual_gaps * usual))
+        reach = bandwidths * np.minimum(self._width(x[first]), self._width(x[first + 1]))
+        first = first[lengths[first] > np.minimum(reach, wide * self.span)]
         return self._between_rows(np.column_stack([x[first], x[first + 1]]))
 
     def _between_rows(self, gaps: Array) -> Array:
@@ -67,12 +77,13 @@ class Support:
             gap[:] = inside[inside < middle].max(initial=gap[0]), inside[inside >= middle].min(initial=gap[1])
         return gaps
 
-    def gap_of(self, x: Array) -> np.ndarray:
-        """The number of the gap that each point lies in, or −1."""
-        if not len(self.gaps):
+    def gap_of(self, x: Array, gaps: Array | None = None) -> np.ndarray:
+        """The number of the gap that each point lies in, or −1; among `gaps`, unless others are given."""
+        gaps = self.gaps if gaps is None else gaps
+        if not len(gaps):
             return np.full(len(x), -1)
         slack = _AT_THE_ROW * self.span
-        place = np.searchsorted((self.gaps + np.array([slack, -slack])).ravel(), x)
+        place = np.searchsorted((gaps + np.array([slack, -slack])).ravel(), x)
         return np.where(place % 2 == 1, place // 2, -1)
 
     def contains(self, x: Array) -> np.ndarray:

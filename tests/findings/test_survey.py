@@ -44,6 +44,12 @@ def test_identifiers_and_restatements_are_left_out_with_the_reason():
     }
 
 
+def test_a_large_panel_keeps_its_years_and_loses_its_counter():
+    frame = pd.DataFrame({"n": np.arange(48_000), "year": np.tile(np.arange(2000, 2012), 4000)})
+    found = survey(frame.assign(level=np.random.default_rng(0).normal(frame.year, 1), size=np.sin(frame.n)))
+    assert found.left_out == {"n": "an identifier"} and found.strongest("level")[0].x == "year"
+
+
 def test_noise_does_not_score_by_being_overfitted():
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(150, 12)))
     assert np.median([relation.score for relation in survey(noise).strongest()]) < 0

@@ -75,7 +75,7 @@ def test_binned_and_exact_agree(design, kernel, monkeypatch):
     names = ["rot", "dpi", "ste", "cv"]
     binned = [sm.fit_regression(x, y, name, kernel=kernel) for name in names]
     fits = [fit.predict(points) for fit in binned]
-    assert len(binned[1]._cloud) < 2600
+    assert len(binned[1]._smoother.cloud) < 2600
     monkeypatch.setattr(sample_module, "EXACT_ROWS", 10**6)
     monkeypatch.setattr(sample_module, "EXACT_ROWS_FOR_PILOTS", 10**6)
     for name, fit, values in zip(names, binned, fits, strict=True):
