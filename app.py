@@ -1,5 +1,6 @@
 """The dashboard, for ``panel serve app.py``."""
 
+from views.serving import password
 from views.shell import create_app
 
-create_app().servable()
+(password.refusal() if password.given() else create_app()).servable()

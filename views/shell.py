@@ -1,30 +1,30 @@
-"""The frame around the pages: the header, the data panel, and moving between pages."""
+"""One visitor's dashboard: which page is on show, on which table, and how its address follows."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
-import panel_material_ui as pmui
-from bokeh.models import CustomJS, Div
 from panel.io.resources import LOCAL_DIST
-from panel.util import edit_readonly
 
-from smoothers import ASSETS, DataError
+from smoothers import DataError
 
-from .data import sources
+from .data.datasets import Dataset
+from .data.own import Original, Own, read_served, simulated
 from .data.panel import DataPanel
-from .pages.base import Page
-from .serving.memory import sweep_soon
-from .session.runner import in_words
+from .frame import Frame
+from .pages.base import AnalysisPage, Page
+from .serving import lockers
+from .session.runner import Runner, in_words
 from .session.store import Store
-from .sharing.dialog import share_dialog
+from .session.tab import Slip, Tab
 from .sharing.links import Link, read_link
 from .widgets import text
-from .widgets.controls import button, row, stack
+from .widgets.controls import button
 
 # Key, title and class. A page's module is imported when someone first opens it.
 PAGES = {
@@ -37,72 +37,37 @@ PAGES = {
     "lab": ("Lab", "LabPage"),
     "lessons": ("Lessons", "LessonsPage"),
 }
-FILE_VARIABLE = "SMOOTHERS_FILE"  # Names a file that every visit opens with.
-_ADDRESS = (ASSETS / "scripts" / "address.js").read_text(encoding="utf-8")
-_INK = "#17324d"
-_THEME = {
-    "light": {"palette": {"primary": {"main": "#0f6aa8"}}, "shape": {"borderRadius": 6}},
-    "dark": {"palette": {"primary": {"main": "#6fbdf0"}}, "shape": {"borderRadius": 6}},
-}
+LANDING = "overview" if "overview" in PAGES else "curve"  # Where a visitor's own table first appears.
+_LARGE_SAMPLE = 20_000  # Rows, above which a link's simulation is drawn off the event loop.
 _ASK_FOR_TABLE = "This link is for a table that never left its owner. Drop the same file in, and its settings return."
-_FRAME = {
-    "& .header": {"background": _INK, "color": "#fff", "boxShadow": "none"},
-    "& .MuiToolbar-root": {"minHeight": "52px !important"},
-    "& .title": {"fontSize": "20px", "fontWeight": 500},
-    "& .logo": {"height": "32px !important"},
-    "@media (max-width: 1000px)": {"& .title": {"display": "none"}},
-}
-_TAB = {"textTransform": "none", "fontSize": "15px", "minWidth": 0, "padding": "12px", "color": "#cfdbe6"}
-_NAVIGATION = {
-    "& .MuiTab-root": _TAB,
-    "& .MuiTab-root.Mui-selected": {"color": "#fff"},
-    "& .MuiTabs-indicator": {"background": "#ffb84d", "height": "3px"},
-    "@media (max-width: 1000px)": {"& .MuiTab-root": {"fontSize": "14px", "padding": "12px 7px"}},
-}
 
 
 class Shell:
-    """One visitor's dashboard."""
+    """Opens on a link; and on the ``served`` table, unless the link names other data."""
 
-    def __init__(self, link: Link, file: Path | None = None) -> None:
-        self.store = Store()
-        self.store.open = self.open
-        self.pages: dict[str, Page] = {}
-        self._opening = self._arrived = False
-        self._awaited: Link | None = None  # A link to a table that the visitor has yet to bring.
-        self._dialogs, self._message, self._controls, self._main = stack(), stack(), stack(), stack()
-        self.store.banner = self._banner = stack()
-        self.data_panel = DataPanel(self.store, self._show_dialog)
-        self._navigation = pmui.TabMenu(
-            items=[title for title, _ in PAGES.values()],
-            variant="scrollable",
-            sx=_NAVIGATION,
-            sizing_mode="stretch_width",
-            margin=(0, 0, 0, 12),
-            styles={"min-width": "0"},
-        )
-        self._address = Div(visible=False, render_as_text=True, disable_math=True)
-        self._address.js_on_change("text", CustomJS(code=_ADDRESS))
-        share = button("Share", self._share, icon="ios_share", variant="text", align="center")
-        self.view = pmui.Page(
-            title="Smoothers",
-            logo=str(ASSETS / "logo.svg"),
-            favicon=str(ASSETS / "logo.svg"),
-            header=[self._navigation, share],
-            sidebar=[stack(self.data_panel.view, self.store.scope.view, self._controls, margin=(8, 2))],
-            main=[stack(self._message, self._banner, self._main, self._dialogs, self._address, margin=(0, 6))],
-            sidebar_width=320,
-            sidebar_resizable=False,
-            busy_indicator=None,
-            theme_config=_THEME,
-            sx=_FRAME,
-        )
-        # The page would follow the whole server's busy flag, and so redraw whenever any visitor touched anything.
-        with edit_readonly(self.view):
-            self.view.busy = False
-        self.store.param.watch(lambda _: self._show_message(), "message")
-        self._start(link, file)
-        self._navigation.param.watch(self._navigate, "active")
+    def __init__(self, link: Link, served: Own | Path | None = None) -> None:
+        served = read_served(served) if isinstance(served, Path) else served and served.again()
+        self.store, self.pages, self._tab = Store(), dict[str, Page](), Tab()
+        self._first, self._opening, self._arrived = link, False, False
+        self._awaited: Link | None = None  # A link whose table is not here yet,
+        self._slip: Slip | None = None  # and the upload that this tab remembers for it.
+        self._fetcher = Runner(self._give_up)
+        self.data_panel = DataPanel(self.store, lambda *what: self._frame.show_dialog(*what), self._brought, served)
+        titles, data = [title for title, _ in PAGES.values()], [self.data_panel.view, self.store.scope.view]
+        self._frame = frame = Frame(titles, self._share, data, self._tab)
+        self.view, self.store.open, self.store.banner = frame.view, self.open, frame.banner
+        self._tab.arrived, self._tab.moved, self._tab.gone = self._arrive, self._move, self._ask_again
+        self._tab.received, self._tab.refused = self._receive, self.data_panel.refuse
+        self.store.param.watch(self._show_message, "message")
+        if served and not link.source:
+            self.store.choose(served.dataset)
+        in_browser = getattr(pn.state.curdoc, "session_context", None) is not None
+        if in_browser and link.table and not self._table_for(link):
+            self._wait(link, "Working…")  # The tab may be reloading, and will say so.
+        else:
+            self._follow(link)
+        frame.navigation.param.watch(self._navigate, "active")
+        self.view.param.watch(lambda _: self._update_address(), "dark_theme")
         self.store.param.watch(self._data_changed, "dataset")
         self.store.param.watch(lambda _: self._update_address(), "settled")
 
@@ -122,61 +87,156 @@ class Shell:
             key, settings, problems = "curve", None, [f"There is no page '{key[:40]}'."]
         if key not in self.pages:
             self.pages[key] = getattr(import_module(f".pages.{key}", __package__), PAGES[key][1])(self.store)
-        page, leaving = self.pages[key], self.pages.get(self.store.page)
-        self._opening = True
-        try:
+        page, leaving = self.pages[key], self.store.shown
+        with self._quietly():
             if leaving is not None and leaving is not page:
                 leaving.hide()
-            self.store.page, self._navigation.active = key, list(PAGES).index(key)
+            self.store.page, self.store.shown, self._frame.navigation.active = key, page, list(PAGES).index(key)
             problems += self._choose_data(page, source or {})
-        finally:
-            self._opening = False
         problems += page.show(settings)
         if tab:
             page.open_tab(tab)
         self.data_panel.view.visible = self.store.scope.view.visible = page.example is not None
         if leaving is not page:
-            self._controls.objects, self._main.objects = [page.controls], [page.main]
+            self._frame.controls.objects, self._frame.main.objects = [page.controls], [page.main]
         self._update_address()
         return problems
 
     def link(self) -> Link:
         """The link to what is on show."""
-        page = self.pages[self.store.page]
+        page = self.store.shown
         return Link.to(self.store.page, page.settings(), None if page.example is None else self.store.dataset)
 
     def close(self) -> None:
         """The visitor has left."""
+        self._fetcher.cancel()
+        self._tab.end_transfer()
         for page in self.pages.values():
             page.close()
         self.pages.clear()
         self.data_panel.release()
         self.store.release()
-        sweep_soon()
 
-    def _start(self, link: Link, file: Path | None) -> None:
-        if file is not None and not link.source:
-            try:
-                self.data_panel.read(file.name, file.read_bytes(), patience=60)
-            except OSError as error:
-                self.store.message = f"'{file.name}' could not be opened: {error.strerror}."
-        self._follow(link)
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """The shell's own changes are not the visitor's, and need no answer."""
+        before, self._opening = self._opening, True
+        try:
+            yield
+        finally:
+            self._opening = before
 
-    def _follow(self, link: Link) -> None:
-        dataset = self.store.dataset
+    def _follow(self, link: Link, dataset: Dataset | None = None) -> None:
+        """Open a link, on ``dataset`` if its data is already at hand."""
+        self._fetcher.cancel()
+        if dataset is None and self.store.dataset is not None and self.store.chosen:
+            dataset = (
+                self.store.dataset if "model" in link.source and link.source == self.store.dataset.source else None
+            )
+        dataset = dataset or self._table_for(link)
+        if dataset is None and link.source.get("n", 0) > _LARGE_SAMPLE:
+            self._wait(link, "Working…")
+            self._fetcher.submit(lambda: simulated(**link.source), lambda sample: self._follow(link, sample))
+            return
+        if dataset is not None:
+            with self._quietly():
+                self.store.choose(dataset)
         self._awaited = link if link.table and (dataset is None or dataset.digest != link.table) else None
-        if problems := [*link.problems, *self.open(link.page, link.source, link.settings_for(dataset) or None)]:
+        opened = self.open(link.page, None if dataset else link.source, link.settings_for(dataset) or None)
+        if problems := [*link.problems, *opened]:
             self.store.message = " ".join(["Part of this link was ignored.", *problems[:5]])
         elif self._awaited:
             self.store.message = _ASK_FOR_TABLE
+
+    def _table_for(self, link: Link) -> Dataset | None:
+        """The visitor's table with the link's columns and length, and with the name that their tab remembers."""
+        tables = [own for own in self.data_panel.tables if self._slip is None or own.original.name == self._slip.name]
+        return next((own.dataset for own in tables if own.dataset.digest == link.table), None)
+
+    def _wait(self, link: Link, words: str, *more: Any) -> None:
+        """Show no page until the link's table is here, so that no other data stands in for it."""
+        self._awaited = link
+        with self._quietly():
+            if self.store.shown is not None:
+                self.store.shown.hide()
+            self.store.param.update(page="", dataset=None, chosen=False)
+            self._frame.navigation.active = list(PAGES).index(link.page if link.page in PAGES else "curve")
+        self.store.shown, self.data_panel.view.visible, self.store.scope.view.visible = None, True, False
+        self.data_panel.describe()
+        self._frame.controls.objects = []
+        self._frame.main.objects = [text.pane(text.paragraph(words, "sentence"), margin=(12, 10)), *more]
+
+    def _arrive(self, key: str, slip: Slip | None) -> None:
+        """The browser has the page. If it has been here before, its uploads may still be in their locker."""
+        self._arrived = True
+
+        def carry_on(tables: list[Own]) -> None:
+            for table in reversed(tables):
+                self.data_panel.keep(table)
+            self._tab.welcome(self.data_panel.locker.key)
+            named = next((own for own in tables if slip and own.original.name == slip.name), None)
+            if self._first.table and (named or self.store.shown is None):
+                self._return(self._first, slip)
+            elif named:  # It was behind a page that shows no data.
+                self.store.choose(named.dataset)
+            if tables:
+                self.data_panel.describe()
+            self._update_address()
+
+        def fail(message: str) -> None:
+            carry_on([])
+            self.store.message = message
+
+        if key:
+            Runner(fail).submit(lambda: lockers.claim(key), carry_on, patience=0.01)
+        else:
+            carry_on([])
+
+    def _move(self, query: str, slip: Slip | None) -> None:
+        self._dismiss()
+        self._return(read_link(query), slip)
+
+    def _return(self, link: Link, slip: Slip | None) -> None:
+        """Go to an entry of the tab's history. If its upload is no longer here, the browser may still have it."""
+        self._slip = slip if link.table else None
+        if self._slip is not None and self._table_for(link) is None:
+            self._wait(link, f"Working on {self._slip.name}…")
+            self._tab.resend(self._slip)
+        else:
+            self._follow(link)
+
+    def _ask_again(self) -> None:
+        if (link := self._awaited) is not None and self._slip is not None and self.store.shown is None:
+            words = f"The server no longer has {self._slip.name}. Bring it again, to carry on with the same settings."
+            self._wait(link, words, button("Open an example instead", lambda: self.open(link.page)))
+
+    def _give_up(self, message: str) -> None:
+        self.open(self._awaited.page if self._awaited else "curve")
+        self.store.message = message
+
+    def _receive(self, original: Original) -> None:
+        if self._awaited is not None and self._slip is not None and self._slip.name == original.name:
+            original = replace(original, options=self._slip.options)
+        self.data_panel.read(original)
+
+    def _brought(self, dataset: Dataset) -> None:
+        awaited = self._awaited is not None and self._awaited.table == dataset.digest
+        self._follow(self._awaited if awaited and self._awaited else Link(LANDING), dataset)
+        kept = [each.dataset for each in self.data_panel.tables]
+        for page in self.pages.values():  # A hidden page must not hold on to an upload that has left the list.
+            if isinstance(page, AnalysisPage) and page.dataset and not (page.dataset.source or page.dataset in kept):
+                page.close()
 
     def _choose_data(self, page: Page, source: Mapping[str, Any]) -> list[str]:
         store, problems = self.store, []
         try:
             if "example" in source:
-                store.param.update(dataset=store.example(source["example"]), chosen=source["example"] != page.example)
+                store.choose(store.example(source["example"]))
+                store.chosen = source["example"] != page.example
+            elif source and page.opening and source == store.model(**page.opening).source:
+                store.chosen, source = False, {}
             elif source:
-                store.choose(sources.simulated(**source))
+                store.choose(simulated(**source))
         except DataError as error:
             problems, source = [str(error)], {}
         if not source and not store.chosen and page.opening:
@@ -188,7 +248,8 @@ class Shell:
     def _navigate(self, event: Any) -> None:
         if not self._opening:
             with pn.io.hold():
-                self.store.message = ""
+                self._dismiss()
+                self._fetcher.cancel()
                 try:
                     self.open(list(PAGES)[event.new])
                 except Exception as error:
@@ -197,56 +258,44 @@ class Shell:
     def _data_changed(self, _: Any) -> None:
         if not self._opening:
             with pn.io.hold():
+                self._fetcher.cancel()
                 if self._awaited and self._awaited.table == self.store.dataset.digest:
-                    self._follow(self._awaited)
+                    self._follow(self._awaited, self.store.dataset)
+                elif self.store.shown is None:
+                    self.open(self._awaited.page if self._awaited else "curve")
                 else:
-                    self.pages[self.store.page].show()
+                    self.store.shown.show()
 
-    def _show_message(self) -> None:
-        message = self.store.message
-        dismiss = button("Dismiss", lambda: setattr(self.store, "message", ""), variant="text", align="center")
-        self._message.objects = (
-            [row(text.pane(text.paragraph(message, "problem"), margin=10), dismiss)] if message else []
-        )
+    def _show_message(self, event: Any) -> None:
+        self._frame.show_message(event.new, self._dismiss)
+        if event.new:
+            self._ask_again()  # The upload that was awaited may have been refused.
 
-    def arrived(self) -> None:
-        """The browser has the page, so its address can follow the settings from now on."""
-        self._arrived = True
-        self._update_address()
+    def _dismiss(self) -> None:
+        self.store.message = ""
 
     def _update_address(self) -> None:
-        if self._arrived:
-            self._address.text = self.link().query() + ("&theme=dark" if self.view.dark_theme else "")
-
-    def _show_dialog(self, title: str, parts: list[Any]) -> pmui.Dialog:
-        dialog = pmui.Dialog(
-            stack(*parts),
-            title=title,
-            title_variant="h6",
-            open=True,
-            close_on_click=True,
-            show_close_button=True,
-            width_option="md",
-            sizing_mode="stretch_width",
-        )
-        self._dialogs.objects = [dialog]
-        return dialog
+        if self._arrived and self.store.shown is not None:
+            table, theme = self.data_panel.shown, "&theme=dark" if self.view.dark_theme else ""
+            self._tab.show_address(self.link().query() + theme, table and Slip.of(table.original))
 
     def _share(self) -> None:
-        key = self.store.page
-        self._show_dialog("Share and export", share_dialog(PAGES[key][0], self.pages[key], self.link()))
+        from .sharing.dialog import share_dialog
+
+        if (page := self.store.shown) is not None:
+            self._frame.show_dialog("Share and export", share_dialog(PAGES[self.store.page][0], page, self.link()))
 
 
-def create_app() -> pmui.Page:
+def create_app(served: Own | None = None) -> Any:
     """The dashboard for the visitor who is arriving."""
-    # Without "filedropper" here the first visit works, and every later one is blank.
-    pn.extension("filedropper", "mathjax")
+    pn.extension("mathjax")
     arguments = {key: values[-1].decode("utf-8", "replace") for key, values in pn.state.session_args.items()}
-    file = os.environ.get(FILE_VARIABLE)
-    shell = Shell(read_link(urlencode(arguments)), Path(file) if file else None)
+    bare = not arguments.keys() & {"v", "page", "example", "model", "settings"}
+    shell = Shell(Link(LANDING) if served and bare else read_link(urlencode(arguments)), served)
     if pn.state.curdoc is not None:
         # Panel sets this as it sends the HTML. Where another process sent that, styles would come from the internet.
-        pn.state.curdoc._template_variables.setdefault("dist_url", LOCAL_DIST)
+        pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
+        # Bokeh's way of reconnecting needs the old session to be alive, so the tab has its own.
+        pn.state.curdoc.config.update(reconnect_session=False, notifications=None, notify_connection_status=False)
         pn.state.on_session_destroyed(lambda _: shell.close())
-        pn.state.onload(shell.arrived)
     return shell.view

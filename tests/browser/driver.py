@@ -45,17 +45,17 @@ def smoothers_serve(port, *arguments):
 
 
 @contextlib.contextmanager
-def running(command=panel_serve, *arguments, env=None, cwd=ROOT):
+def running(command=panel_serve, *arguments, env=None, cwd=ROOT, port=None, root="http://127.0.0.1:{port}/"):
     """A server on loopback. Yields the process, with its ``url`` and a ``log()`` of what it has printed."""
-    port = free_port()
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "w") as log:
         process = subprocess.Popen(
             command(port, *arguments), cwd=cwd, stdout=log, stderr=log, env=os.environ | (env or {})
         )
-        root = f"http://127.0.0.1:{port}/"
+        root = root.format(port=port)
         # `panel serve` redirects from the root to the script's name, and drops the query on the way.
         script = Path(process.args[4]).stem if process.args[2] == "panel" else ""
-        process.url, process.log = root + script, Path(log.name).read_text
+        process.port, process.url, process.log = port, root + script, Path(log.name).read_text
         try:
             deadline = time.monotonic() + PATIENCE
             while not answers(root):
@@ -91,10 +91,11 @@ def launch(playwright):
 class Visitor:
     """One browser tab. ``faults`` collects console errors and requests that leave loopback."""
 
-    def __init__(self, browser, url, width=1366, height=768):
+    def __init__(self, browser, url, width=1366, height=768, **options):
         self.url, self.faults = url, []
         permissions = ["clipboard-read", "clipboard-write"]
-        self.context = browser.new_context(viewport={"width": width, "height": height}, permissions=permissions)
+        size = {"width": width, "height": height}
+        self.context = browser.new_context(viewport=size, permissions=permissions, **options)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE * 1000)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
@@ -103,7 +104,7 @@ class Visitor:
 
     def _check_request(self, request):
         address = urlparse(request.url)
-        if address.scheme.startswith(("http", "ws")) and address.hostname != "127.0.0.1":
+        if address.scheme.startswith(("http", "ws")) and address.hostname not in ("127.0.0.1", "::1"):
             self.faults.append(f"A request left loopback: {request.url}")
 
     def open(self, page=None, settings=None, **query):

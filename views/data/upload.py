@@ -1,47 +1,56 @@
-"""A drop zone that hands over raw bytes, and enforces the size limit on the server."""
+"""A file on its way from the browser, and the box that it is dropped on."""
 
-from collections.abc import Callable
-from typing import Any
+import gc
+import io
 
-import panel as pn
+from panel.custom import JSComponent
 
+from smoothers import ASSETS, DataError
 from smoothers.tables import MAX_BYTES
 
+from ..serving import lockers, memory
+from .own import READING, Original, too_large
+
 _STYLE = """
-.filepond--root { margin: 0; font-size: 13px; font-family: inherit; border-radius: 6px; cursor: pointer;
-  outline: 1.5px dashed rgb(128 128 128 / 60%); outline-offset: -1px; background: rgb(128 128 128 / 7%); }
-.filepond--root:focus-within { outline-style: solid; }
-.filepond--root .filepond--drop-label { min-height: 48px; color: inherit !important; background: none !important;
-  box-shadow: none !important; }
-.filepond--root > .filepond--panel { display: none; }
-.filepond--root .filepond--list-scroller { margin: 0 !important; top: 2px; overflow: visible !important;
-  mask: none !important; -webkit-mask: none !important; }
-.bk-input-group > label { display: none; }
+label { position: relative; display: block; padding: 11px 8px; border-radius: 6px; font-size: 13px; text-align: center;
+  outline: 1.5px dashed rgb(128 128 128 / 60%); outline-offset: -1px; background: rgb(128 128 128 / 7%);
+  cursor: pointer; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
+label:hover, label.over { background: rgb(128 128 128 / 16%); }
+label:has(:focus-visible), label.over { outline: 2px solid; }
+input { position: absolute; width: 1px; height: 1px; opacity: 0; }
 """
 
 
-class Upload(pn.widgets.FileDropper):
-    """Panel's own dropper decodes text as UTF-8, keeps every file, and trusts the browser with the limit."""
+class DropBox(JSComponent):
+    """It keeps no state, so it is always ready for the next file. The `Tab` does the sending."""
 
-    def __init__(self, receive: Callable[[str, bytes], None], refuse: Callable[[str], None]) -> None:
-        super().__init__(
-            chunk_size=4_000_000, previews=[], stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(4, 8, 8, 8)
-        )
-        self._receive, self._refuse = receive, refuse
-        self._chunks: list[bytes] | None = None
+    _esm = (ASSETS / "scripts" / "drop_box.js").read_text(encoding="utf-8")
 
-    def _process_event(self, event: Any) -> None:
-        if event.event_name != "upload_event":
-            return
-        name, chunk, total = str(event.data["name"]), event.data["chunk"], event.data["total_chunks"]
-        if chunk == 1:
-            self._chunks = []
-        if self._chunks is None:
-            return
-        self._chunks.append(bytes(event.data["data"]))
-        if (total - 1) * self.chunk_size > MAX_BYTES or sum(map(len, self._chunks)) > MAX_BYTES:
-            self._chunks = None
-            self._refuse(f"'{name}' is larger than the limit of {MAX_BYTES // 10**6} MB. Save fewer rows or columns.")
-        elif chunk == total == len(self._chunks):
-            content, self._chunks = b"".join(self._chunks), None
-            self._receive(name, content)
+    def __init__(self) -> None:
+        super().__init__(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(4, 8, 8, 8))
+
+
+class Transfer:
+    """Gathers a file in memory. One that is too large, or finds no room, is refused before any of it is sent."""
+
+    def __init__(self, ticket: str, name: str, size: int) -> None:
+        if not 0 <= size <= MAX_BYTES:
+            raise too_large(name)
+        if not memory.budget.has_room(READING * size):
+            lockers.empty_abandoned()
+            gc.collect()
+        self.ticket, self.name, self.size = ticket, name, size
+        self.end = memory.budget.charge(self, READING * size, f"'{name}'")
+        self._content = io.BytesIO()
+
+    @property
+    def received(self) -> int:
+        return self._content.tell()
+
+    def add(self, chunk: bytes) -> None:
+        if not chunk or self.received + len(chunk) > self.size:
+            raise DataError(f"'{self.name}' changed while it was being sent. Drop it again.")
+        self._content.write(chunk)
+
+    def whole(self) -> Original:
+        return Original(self.name, self._content.getvalue(), ticket=self.ticket)

@@ -1,13 +1,80 @@
-"""Handing memory back to the system after visitors leave."""
+"""A limit on visitors' data in memory, and handing memory back to the system after they leave."""
 
 import ctypes
 import gc
+import mmap
 import sys
-from threading import Lock, Timer
+import weakref
+from threading import Lock, RLock, Timer
+
+from smoothers import DataError
+
+from . import shares
 
 _DELAY = 5  # Seconds. Visitors tend to leave together, and one sweep serves them all.
 _PENDING = Lock()
 _MOST_ARENAS = -8  # glibc's M_ARENA_MAX.
+_DEFAULT_SHARE = 0.5  # Of the machine's memory.
+_CONTAINER_LIMIT = "/sys/fs/cgroup/memory.max"
+
+
+class Budget:
+    """The bytes that visitors' data may take, over all the server's processes.
+
+    Each process counts in its own slot of some shared memory, so none waits for another.
+    """
+
+    def __init__(self, limit: int | None = None, processes: int = 1) -> None:
+        self._limit, self._lock = limit, RLock()
+        self._slots = memoryview(mmap.mmap(-1, 8 * processes)).cast("q")
+
+    @property
+    def limit(self) -> int:
+        if self._limit is None:
+            self._limit = int(_DEFAULT_SHARE * _machine_memory())
+        return self._limit
+
+    def has_room(self, size: int) -> bool:
+        return sum(self._slots) + size <= self.limit
+
+    def charge(self, owner: object, size: int, what: str) -> weakref.finalize:
+        """Count ``size`` bytes until ``owner`` is freed, or until the result is called.
+
+        Raises:
+            DataError: If there is no room. The message begins with ``what``.
+        """
+        with self._lock:
+            if not self.has_room(size):
+                free = max(self.limit - sum(self._slots), 0)
+                later = "" if size > self.limit else ", or try again when others have left"
+                raise DataError(
+                    f"{what} needs about {size / 1e6:,.0f} MB of the server's memory, and {free / 1e6:,.0f} MB of the "
+                    f"{self.limit / 1e6:,.0f} MB for visitors' data are free. Use fewer rows or columns{later}."
+                )
+            self._add(size)
+        return weakref.finalize(owner, self._add, -size)
+
+    def start_afresh(self) -> None:
+        """In a new process, which may replace one that was killed."""
+        self._slots[shares.index] = 0
+
+    def _add(self, size: int) -> None:
+        with self._lock:
+            self._slots[shares.index] += size
+
+
+budget = Budget()
+
+
+def _machine_memory() -> int:
+    import psutil
+
+    total = psutil.virtual_memory().total
+    try:
+        with open(_CONTAINER_LIMIT) as file:
+            return min(total, int(file.read()))
+    except (OSError, ValueError):
+        return total
 
 
 def prepare() -> None:
@@ -24,9 +91,11 @@ def sweep_soon() -> None:
 
 
 def _sweep() -> None:
-    """A page is full of reference cycles, and glibc keeps freed memory for itself until it is asked."""
+    """A page is full of reference cycles, and Arrow and glibc keep freed memory for themselves until asked."""
     _PENDING.release()
     gc.collect()
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
     _tell_glibc("malloc_trim", 0)
 
 

@@ -1,62 +1,158 @@
 """Serving the dashboard."""
 
+import asyncio
+import contextlib
 import os
-import secrets
+import socket
 import sys
 import time
+import webbrowser
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from threading import Thread
+from typing import TYPE_CHECKING, Any
 
-from smoothers import ASSETS, DataError, read_table
+from tornado.netutil import bind_sockets
+from tornado.process import fork_processes
 
-from ..shell import FILE_VARIABLE, create_app
-from . import memory
+from smoothers import DataError
 
-PASSWORD_VARIABLE = "SMOOTHERS_PASSWORD"
-_LOOPBACK = ("127.0.0.1", "localhost")
+from . import addresses, memory, shares
+
+if TYPE_CHECKING:
+    from bokeh.server.server import BaseServer
+
+    from ..data.own import Own
 
 
-def serve(file: Path | None, *, address: str, port: int, origins: Sequence[str], processes: int, show: bool) -> None:
-    """Run until interrupted. A password comes from the environment, where other users' ``ps`` cannot see it."""
-    import panel as pn
-
-    if file is not None:
-        read_table(file)
-        os.environ[FILE_VARIABLE] = str(file.resolve())
+def serve(
+    file: Path | None,
+    *,
+    address: str,
+    port: int,
+    origins: Sequence[str],
+    prefix: str,
+    processes: int,
+    megabytes: int | None,
+    lessons: Sequence[Path],
+    show: bool,
+) -> None:
+    """Run until interrupted."""
     if processes < 1:
         raise DataError("--processes must be at least 1.")
     if processes > 1 and sys.platform == "win32":
         raise DataError("Windows cannot share a port between processes. Leave out --processes.")
-    hosts = [f"{host}:{port}" for host in (*_LOOPBACK, address) if host != "0.0.0.0"]
-    password = os.environ.get(PASSWORD_VARIABLE)
-    login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)} if password else {}
-    if processes > 1:
-        parent = os.getpid()
-        os.register_at_fork(after_in_child=lambda: Thread(target=_end_with, args=(parent,), daemon=True).start())
+    if megabytes is not None and megabytes < 1:
+        raise DataError("--memory must be at least 1.")
+    address, prefix = address.strip("[]"), f"/{prefix.strip('/')}".rstrip("/")
+    origins = [addresses.origin_url(origin) for origin in origins]
+    sockets = listen(address, port)
+    port = sockets[0].getsockname()[1]
+    shares.processes = processes
+    memory.budget = memory.Budget(megabytes and megabytes * 10**6, processes)
+
+    from ..data.own import read_served
+    from . import lockers, password
+
+    served = read_served(file) if file is not None else None
+    for folder in lessons:
+        from ..pages.lessons import add_folder
+
+        add_folder(folder)
+    here, *others = addresses.own_urls(address, port, prefix)
+    print(f"Smoothers is at {here}", flush=True)
+    for url in (*(origin for origin in origins if "*" not in origin), *others):
+        print(f"Visitors can open {url}", flush=True)
+
+    from .. import shell  # noqa: F401  # Before forking, so that the processes share it.
+
     memory.prepare()
     sys.setswitchinterval(0.0005)  # Beside a study, a page's thread would wait 5 ms for the GIL after each array call.
+    if processes > 1:
+        lockers.build_hatches(processes)
+        _fork(processes)
+        lockers.open_hatch()
+    if show and shares.index == 0:
+        Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+    guard = password.server_settings(password.given()) if password.given() else {}
+
+    async def run() -> None:
+        start(sockets, served, addresses.allowed_origins(address, port, origins), prefix, **guard)
+        await asyncio.Event().wait()
+
+    with contextlib.suppress(KeyboardInterrupt):
+        asyncio.run(run())
+
+
+def listen(address: str, port: int) -> list[socket.socket]:
+    if not 0 <= port < 2**16:
+        raise DataError(f"The port must be from 0 to {2**16 - 1}, not {port}.")
     try:
-        pn.serve(
-            {"/": create_app},
-            address=address,
-            port=port,
-            websocket_origin=[*hosts, *origins],
-            num_procs=processes,
-            show=show and processes == 1,
-            title="Smoothers",
-            login_template=str(ASSETS / "login.html"),
-            # A closed tab's data is freed, and its study stopped, within seconds.
-            check_unused_sessions_milliseconds=2000,
-            unused_session_lifetime_milliseconds=15_000,
-            **login,
-        )
-    except OSError as error:
-        raise DataError(f"Cannot listen on {address}:{port}: {error.strerror}. Choose another --port.") from error
+        return bind_sockets(port, address)
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise DataError(
+            f"Cannot listen on port {port} of {address}: {reason}. Choose another port or address."
+        ) from error
+
+
+def start(
+    sockets: list[socket.socket], served: "Own | None", origins: list[str], prefix: str, **settings: Any
+) -> "BaseServer":
+    """Answer on these sockets, from the running event loop. Panel's own `serve` cannot allow an IPv6 origin."""
+    from bokeh.application.handlers import FunctionHandler
+    from bokeh.core.validation import silence
+    from bokeh.core.validation.warnings import EMPTY_LAYOUT
+    from bokeh.server.server import BaseServer
+    from bokeh.server.tornado import BokehTornado
+    from panel.io.application import Application
+    from panel.io.server import get_static_routes
+    from tornado.httpserver import HTTPServer
+    from tornado.ioloop import IOLoop
+
+    from smoothers import ASSETS
+
+    silence(EMPTY_LAYOUT)
+    application = BokehTornado(
+        {"/": Application(FunctionHandler(partial(_fill, served)))},
+        prefix=prefix,
+        extra_websocket_origins=origins,
+        extra_patterns=get_static_routes({}),
+        ico_path=str(ASSETS / "logo.svg"),
+        include_cookies=[],  # They would be written into the page, and the sign-in with them.
+        include_headers=["Host"],
+        # A closed tab's data is freed, and its study stopped, within seconds.
+        check_unused_sessions_milliseconds=2000,
+        unused_session_lifetime_milliseconds=15_000,
+        **settings,
+    )
+    http = HTTPServer(application, xheaders=True)
+    http.add_sockets(sockets)
+    server = BaseServer(IOLoop.current(), application, http)
+    server.start()
+    return server
+
+
+def _fill(served: "Own | None", document: Any) -> None:
+    from panel.io.state import set_curdoc
+
+    from ..shell import create_app
+
+    with set_curdoc(document):
+        create_app(served).server_doc(document, location=False)
+
+
+def _fork(processes: int) -> None:
+    """Only the workers return. The parent stays here, and replaces any that dies."""
+    parent = os.getpid()
+    shares.index = fork_processes(processes)
+    memory.budget.start_afresh()
+    Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
 def _end_with(parent: int) -> None:
-    """Tornado's worker processes would outlive a parent that is terminated, and keep the port."""
+    """The workers would outlive a parent that is terminated, and keep the port."""
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(0)

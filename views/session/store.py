@@ -1,15 +1,20 @@
 """One visitor's state. Nothing about a visitor lives anywhere else."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import param
 
 from smoothers import RegressionFit
 
-from ..data import sources
+from ..data import own, sources
 from ..data.datasets import Dataset
 from ..widgets.scope import Scope
+from .runner import Runner
+
+_example = cache(lambda name: sources.example(name).prepare())  # Read once, for all visitors.
+_QUICK = 0.05  # Seconds for which the loop waits for a sample, so that a small one needs no second message.
 
 
 class Store(param.Parameterized):
@@ -21,8 +26,9 @@ class Store(param.Parameterized):
     message = param.String(doc="A problem that belongs to no page, such as a bad link or a refused file.")
     settled = param.Event(doc="Fires when the page on show has caught up with its controls.")
 
-    # The shell sets these: `Shell.open`, and a column above every page, where a lesson's step appears.
+    # The shell sets these: `Shell.open`, the page on show, and a column above every page for a lesson's step.
     open: Callable[..., list[str]]
+    shown: Any = None
     banner: Any
     fit: RegressionFit | None = None  # The last one that a page showed, which the Lab can simulate from.
 
@@ -30,11 +36,12 @@ class Store(param.Parameterized):
         super().__init__(**params)
         self._examples: dict[str, Dataset] = {}
         self.scope = Scope(self)
+        self._simulator = Runner(lambda message: setattr(self, "message", message))
 
     def example(self, name: str) -> Dataset:
         """This visitor's copy of an example."""
         if name not in self._examples:
-            self._examples[name] = sources.example(name)
+            self._examples[name] = own.afresh(_example(name))
         return self._examples[name]
 
     def model(self, **source: Any) -> Dataset:
@@ -45,17 +52,26 @@ class Store(param.Parameterized):
 
     def choose(self, dataset: Dataset) -> None:
         """Show this table, on this page and on every other."""
-        self.param.update(dataset=dataset, chosen=True, message="")
+        self._simulator.cancel()
+        self._show(dataset)
+
+    def simulate(self, **source: Any) -> None:
+        """Draw a sample off the event loop, and choose it."""
+        self._simulator.submit(lambda: own.simulated(**source), self._show, patience=_QUICK)
 
     def resample(self) -> None:
         """Draw the next sample from the simulated model on show."""
         source = self.dataset.source
-        self.choose(sources.simulated(**(source | {"seed": (source["seed"] + 1) % 2**31})))
+        self.simulate(**(source | {"seed": (source["seed"] + 1) % 2**31}))
+
+    def _show(self, dataset: Dataset) -> None:
+        self.param.update(dataset=dataset, chosen=True, message="")
 
     def release(self) -> None:
         """Let go of the visitor's data."""
         self._examples.clear()
         self.scope.release()
-        self.fit = None
+        self._simulator.cancel()
+        self.fit = self.shown = None
         with param.discard_events(self):
             self.dataset = None

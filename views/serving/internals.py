@@ -1,0 +1,35 @@
+"""Every private part of Panel and Bokeh that the dashboard touches, for want of a public way.
+
+pyproject.toml caps their versions, and tests/views/test_internals.py fails when one of these parts changes.
+"""
+
+from typing import Any
+
+import panel as pn
+
+# Bokeh takes models that the server sent for new ones of its own, and sends them back whole with the next event. That
+# is slow for a plot, and fails for a button with a script.
+KEEP_SERVER_MODELS = """
+function keepServerModels(doc) {
+  const apply = doc.apply_json_patch.bind(doc)
+  doc._new_models.clear()
+  doc.apply_json_patch = (...patch) => {
+    const own = new Set(doc._new_models)
+    apply(...patch)
+    doc._new_models = own
+  }
+}
+"""
+
+
+def answer_at_once(widget: Any) -> None:
+    """Panel would wait 50 ms for further moves, which a `Runner` collapses anyway."""
+    widget._debounce = 0
+
+
+class WrappingRow(pn.Row):
+    """A plain row asks for the width of all its parts together, and so never wraps."""
+
+    def _compute_sizing_mode(self, children: Any, props: Any) -> dict[str, Any]:
+        sizing = super()._compute_sizing_mode(children, props)
+        return {key: value for key, value in sizing.items() if key != "min_width"}
