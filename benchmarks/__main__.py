@@ -13,6 +13,7 @@ SUITES = {
     "scaling": ("Ten times the rows", "scaling", "rows"),
     "pairs": ("Real column pairs", "pictures", "rows"),
     "situations": ("Situations with a known truth", "situations", "rows"),
+    "surfaces": ("Several predictors", "surfaces", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "starts": ("Starting", "dashboard", "starts"),
