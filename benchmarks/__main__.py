@@ -14,6 +14,8 @@ SUITES = {
     "pairs": ("Real column pairs", "pictures", "rows"),
     "situations": ("Situations with a known truth", "situations", "rows"),
     "surfaces": ("Several predictors", "surfaces", "rows"),
+    "mgcv": ("Real noise, beside R", "noise", "beside_r"),
+    "options": ("What the options for real noise cost", "noise", "costs"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "starts": ("Starting", "dashboard", "starts"),

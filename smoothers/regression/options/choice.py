@@ -15,7 +15,7 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.scales import constant_error
 from smoothers.core.search import minimise
 from smoothers.core.selectors import Selector, choose_bandwidth, resolve
-from smoothers.core.text import plain, tex
+from smoothers.core.text import percent, plain, tex
 from smoothers.regression.adaptive import layout_of
 from smoothers.regression.crossvalidation import score
 from smoothers.regression.options import trend
@@ -69,14 +69,13 @@ def _select(prepared: Prepared, problem: Problem, selector: Selector) -> Bandwid
     if isinstance(dependence, Serial) and validated:
         return _generalised(_deflated(prepared, problem))
     if isinstance(dependence, Serial) and automatic:
-        return _nearest_the_trend(dependence, _on(problem, prepared.working))
+        return _for_a_series(prepared, dependence, problem)
     if validated or d > 1:
         chosen = selector.select(_on(problem, prepared.working_to_leave_out))
         return chosen if dependence is None else _widened(chosen, dependence.effect, d)
     deflated = _deflated(prepared, problem)
     if automatic and (problem.circle or deflated.sample is not problem.sample):
-        slope = prepared.link.slope if isinstance(prepared.link, Family) else None
-        chosen = trend.automatic(deflated, layout_of(problem.sample), slope)
+        chosen = trend.automatic(deflated, layout_of(problem.sample), _slope(prepared))
     else:
         chosen = selector.select(deflated)
     if dependence is None:
@@ -100,7 +99,7 @@ def _deflated(prepared: Prepared, problem: Problem) -> Problem:
 
 
 def _worth(rows: float, worth: float) -> Step:
-    return Step(f"Rows share their noise, so these {rows:,.0f} count as {plain(worth)} independent ones.")
+    return Step(f"Rows share their noise, so these {rows:,.0f} count as {worth:,.0f} independent ones.")
 
 
 def _widened(chosen: Bandwidth, effect: float, d: int) -> Bandwidth:
@@ -147,22 +146,32 @@ def _generalised(problem: Problem) -> Bandwidth:
     return Bandwidth(h, "cv", {"cv": lowest}, [step], search.notes("The cross-validation minimum"), findings=search)
 
 
-def _nearest_the_trend(serial: Serial, problem: Problem) -> Bandwidth:
-    series, unit = serial.series, problem.sample.scales[0].sd
-    search = minimise(lambda h: serial.miss(problem, h), *problem.limits, points=10, tolerance=0.02)
-    explanation = [
-        Step(
-            "Describe the series as a smooth trend plus noise that fades with time, and weigh every such description "
-            "by how well it explains the data. That gives the correlation of the noise at neighbouring times.",
-            rf"\rho={tex(series.correlation, 2)}",
-        ),
-        Step(
-            "Take the bandwidth with the least expected squared error: the one whose line is nearest that trend.",
-            f"h={tex(search.h * unit)}",
-        ),
-    ]
+def _slope(prepared: Prepared) -> trend.Slope:
+    return prepared.link.slope if isinstance(prepared.link, Family) else None
+
+
+def _for_a_series(prepared: Prepared, serial: Serial, problem: Problem) -> Bandwidth:
+    """The line nearest the series' own trend; or, if that has no fine detail, nearest the steadier spline."""
+    series, working = serial.series, _on(problem, prepared.working)
+    unit, width, deflated = problem.sample.scales[0].sd, problem.kernel.width, _deflated(prepared, problem)
+    design = layout_of(problem.sample if isinstance(prepared.link, Family) else deflated.sample)
+    share, h = 0.0 if serial.cycle else trend.fitness(design, series.stiffness), width
+    if share < 1:
+        h = minimise(lambda h: serial.miss(working, h), *serial.limits(working), points=10, tolerance=0.03).h
     steps = {"rho": series.correlation, "memory": series.memory * unit}
-    return Bandwidth(search.h * unit, "auto", steps, explanation, guarded=True)
+    model = Step(
+        "Describe the series as a smooth trend plus noise that fades with time, and weigh every such description "
+        "by how well it explains the data. That gives the correlation of the noise at neighbouring times.",
+        rf"\rho={tex(series.correlation, 2)}",
+    )
+    if not share:
+        text = "Take the bandwidth with the least expected squared error: the one whose line is nearest that trend."
+        return Bandwidth(h * unit, "auto", steps, [model, Step(text, f"h={tex(h * unit)}")], guarded=True)
+    widths = trend.nearest_widths(deflated, design, _slope(prepared)) ** share * (h / width) ** (1 - share)
+    finer = Step(f"The trend has detail that the spline may miss, so go {percent(1 - share)} of the way to its own h.")
+    chosen = trend.described(deflated, widths, [finer] if share < 1 else [])
+    worth = _worth(problem.sample.size, deflated.sample.size)
+    return replace(chosen, steps=steps, explanation=[model, worth, *chosen.explanation])
 
 
 def _steps(prepared: Prepared) -> list[Step]:

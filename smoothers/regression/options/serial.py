@@ -1,5 +1,7 @@
 """Noise that is correlated along one predictor."""
 
+import math
+
 import numpy as np
 
 from smoothers.core.compiled import Array
@@ -7,7 +9,9 @@ from smoothers.core.engine import QUICK_REACH
 from smoothers.core.errors import DataError
 from smoothers.core.lazy import cached_property
 from smoothers.core.notes import Note
+from smoothers.core.text import plain
 from smoothers.regression.options.circle import Circle
+from smoothers.regression.options.cycles import cycle_length, usual_cycle
 from smoothers.regression.options.series import fit_series
 from smoothers.regression.options.sites import Sites
 from smoothers.regression.options.spread import Spread
@@ -16,7 +20,8 @@ from smoothers.regression.sample import Sample
 
 _SITES = 1024  # A longer series is averaged in blocks, whose noise is again of the kind that the model allows.
 _LEAST_TIMES = 10  # Fewer cannot tell a trend, a memory and a variance apart at all.
-_CONFOUNDED = 0.15  # The probability of the longest memories at which the user is told. Their prior is 0.09.
+_CONFOUNDED = 0.1  # The probability of the longest memory at which the user is told: 1.6 times its prior.
+_LASTING = 0.5  # The correlation of neighbours, below which a long memory belongs to too little of the noise to matter.
 _JUDGED_AT = 128  # Times at which a fit is compared with the trend, at least; and four to a bandwidth.
 _CELLS_PER_BANDWIDTH = 2
 
@@ -33,12 +38,19 @@ class Serial:
             )
         self._working, weight = working, working.rows.weight
         self.mass = sites.total(weight)
-        self._y = sites.total(working.y if weight is None else weight * working.y) / self.mass
+        y = sites.total(working.y if weight is None else weight * working.y) / self.mass
+        self.cycle = 0.0  # The length of a short cycle, in standard units, if there is one.
+        if steps := cycle_length(y):
+            cycles, self.cycle = np.arange(len(y)) // steps, steps * float(np.median(np.diff(sites.x[0])))
+            # The usual cycle is taken out first, for the sake of a last one that is cut short.
+            sums = [np.bincount(cycles, self.mass * v) for v in (1.0, sites.x[0], y - usual_cycle(y, steps))]
+            self.mass, y = sums[0], sums[2] / sums[0]
+            sites = self.sites = Sites((sums[1] / sums[0])[None], cycles[sites.of_row])
         given, single = observed.rows.weight, observed.rows.single
         totals = self.mass if working is observed else sites.total(given)
         rows = totals if single is None else totals**2 / sites.total(given * single)
         self._scale, self._rows = np.sqrt(totals / self.mass), rows / np.median(rows)
-        self.series = fit_series(sites.x[0], self._y, self._scale, self._rows)
+        self.series = fit_series(sites.x[0], y, self._scale, self._rows)
         self.most_freedom = self.series.freedom
 
     @cached_property
@@ -52,13 +64,26 @@ class Serial:
 
     @cached_property
     def notes(self) -> list[Note]:
-        if self.series.confounded < _CONFOUNDED or self.series.correlation < 0.5:
-            return []
-        text = (
-            "The noise lasts so long that it cannot be told from the trend: the series may simply wander. "
-            "The line describes this stretch of it, and the band may be too narrow."
-        )
-        return [Note(text, "persistent", serious=True)]
+        notes, sample = [], self._working
+        if self.cycle:
+            unit = {"number": "", "time": " hours"}.get(sample.columns[0].kind, " days")
+            text = (
+                f"'{sample.response.name}' repeats about every {plain(self.cycle * sample.sd[0], 2)}{unit} along "
+                f"'{sample.names[0]}'. That cycle counts as noise here. To see it, give its length as the period."
+            )
+            notes.append(Note(text, "cycle"))
+        if self.series.confounded >= _CONFOUNDED and self.series.correlation >= _LASTING:
+            text = (
+                "The noise lasts so long that it cannot be told from the trend: the series may simply wander. "
+                "The line describes this stretch of it, and the band may be too narrow."
+            )
+            notes.append(Note(text, "persistent", serious=True))
+        return notes
+
+    def limits(self, problem: Problem) -> tuple[float, float]:
+        """The bandwidths that draw a trend. A Gaussian of half a cycle leaves under 1 % of that cycle in the line."""
+        narrowest, widest = problem.limits
+        return max(narrowest, self.cycle / 2 * problem.kernel.width), widest
 
     def miss(self, problem: Problem, h: float) -> float:
         """The mean squared distance from the fit at ``h`` to the model's trend.
@@ -76,7 +101,9 @@ class Serial:
         """Of each site's weighted sum, for noise of variance 1. It follows the size of the one-step errors."""
         x, sizes = self.sites.x, np.abs(self.series.surprises)
         spread = Spread(x[:, 2:], sizes[2:] + 1e-100, np.ones(len(sizes) - 2), Circle())(x.T)  # Two start the trend.
-        return self.mass * self._scale * spread / np.sqrt(np.mean(spread**2))
+        # The series' variances are geometric means. Student's t wants the harmonic one, which is less by this factor.
+        harmonic = math.exp(-0.5 / self.series.freedom)
+        return self.mass * self._scale * spread * (harmonic / np.sqrt(np.mean(spread**2)))
 
     def factor(self, weights: Array) -> Array:
         """F, with FFᵀ the covariance of the sums that give each site's rows these weights (k, s)."""

@@ -12,18 +12,16 @@ import numpy as np
 
 from smoothers.core.compiled import Array, Indices, compiled, inlined
 
-_MEMORIES, _STIFFNESSES = 20, 22  # Points on the grid's two axes.
+_MEMORIES, _STIFFNESSES = 14, 16  # Points on the grid's two axes.
 _SHORTEST_MEMORY = 0.3  # Gaps: a correlation of 0.04 between neighbours.
 _LONGEST_MEMORY = 0.2  # Of the series. Noise that lasts longer is trend.
-_FINEST_TREND = (
-    2.5  # Gaps, as a bandwidth. Detail finer than this is what a user who asks for serial noise calls noise.
-)
+_FINEST_TREND = 2.5  # Gaps, as a bandwidth. Finer detail is what a user who asks for serial noise calls noise.
 _WHITE_SHARES = {0.0: 0.55, 0.3: 0.2, 0.6: 0.1, 0.85: 0.05}  # Of the noise's variance, with each one's prior.
 _ALL_WHITE = 0.1  # The prior of independent noise.
 _STRETCH = 0.15  # Of the series: about as much as a trend's estimate averages over.
 _DIFFUSE = 1e7  # The variance of the trend's first level and slope, over the noise's.
 _JITTER = 1e-6  # White noise that every model has, so that two times a hair apart can differ.
-_TRENDS = 24  # The likeliest models, whose trends are averaged.
+_TRENDS = 16  # The likeliest models, whose trends are averaged.
 _LOG_EVERY = 8  # Steps. A logarithm does not vectorise, so variances are multiplied up in between.
 
 
@@ -33,6 +31,7 @@ class Series:
 
     Attributes:
         trend: At each time.
+        stiffness: The trend's detail, as a bandwidth.
         fading: The variance of the noise that fades, whose correlation over a time Δ is exp(−Δ/``memory``).
         white: The variance of the rest, at a time with the usual number of rows.
         gap: The usual time between neighbours.
@@ -42,6 +41,7 @@ class Series:
     """
 
     trend: Array
+    stiffness: float
     fading: float
     memory: float
     white: float
@@ -72,7 +72,8 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     memories = np.geomspace(_SHORTEST_MEMORY * gap, max(_LONGEST_MEMORY, gap), _MEMORIES)
     memory, white, stiffness, prior = _grid(gap)
     persistence = (1 - white) / np.tanh(gap / memories[memory] / 2)
-    drift = (persistence + white) * gap / stiffness**4
+    # The trend's spectrum meets the noise's at the frequency 1/stiffness, so the stiffness is the trend's bandwidth.
+    drift = (persistence / (1 + (memories[memory] / stiffness) ** 2) + white) * gap / stiffness**4
     data = steps, (y - line) / size, scale, scale**2 / rows, np.exp(-steps[:, None] / memories)
 
     squares, logs = _likelihoods(data, memory, white, drift)
@@ -92,14 +93,17 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     lasting = max((math.exp(belief @ long_run) - total * white_share) / fading, 1 + 1e-9)
     # The band's variance is that of an average over a stretch, which no memory can raise beyond the noise's own.
     long_run = np.log(variance * (1 / (1 / np.maximum(persistence, 1e-9) + gap / _STRETCH) + white))
+    # Student's t with these degrees of freedom is as unsure of that logarithm.
+    sureness = 1 + 2 / float(belief @ (long_run - belief @ long_run) ** 2 + 2 / freedom)
     return Series(
         trend=line + size * (shares @ np.array(trends)),
+        stiffness=span * math.exp(belief @ np.log(stiffness)),
         fading=fading,
         memory=span * gap / (2 * math.atanh(1 / lasting)),
         white=total * white_share,
         gap=span * gap,
-        freedom=2 / (float(belief @ (long_run - belief @ long_run) ** 2) + 2 / freedom),
-        confounded=float(belief[memory >= _MEMORIES - 2].sum()),
+        freedom=sureness,
+        confounded=float(belief[memory == _MEMORIES - 1].sum()),
         surprises=shares @ np.array(surprises),
     )
 
@@ -109,6 +113,9 @@ def _grid(gap: float) -> tuple[Indices, Array, Array, Array]:
     kinds = [(m, white, prior / _MEMORIES) for white, prior in _WHITE_SHARES.items() for m in range(_MEMORIES)]
     memory, white, prior = np.repeat([*kinds, (0, 1.0, _ALL_WHITE)], _STIFFNESSES, axis=0).T.copy()
     stiffness = np.geomspace(min(_FINEST_TREND * gap, 0.25), 1, _STIFFNESSES)
+    # Jeffreys's prior. An even one would give a straight line a vote for each stiffness too great to matter.
+    passed = 1 / (1 + (stiffness[:, None] * np.pi * np.arange(1.5, 1 / gap + 1)) ** 4)
+    prior *= np.tile(np.linalg.norm(passed, axis=1), len(kinds) + 1)
     return memory.astype(np.int64), white, np.tile(stiffness, len(kinds) + 1), prior
 
 

@@ -1,11 +1,11 @@
-"""`auto` for one predictor with clusters, an outcome or a period: the local line that is nearest a spline.
+"""`auto` for one predictor with shared noise, an outcome or a period: the local line that is nearest a spline.
 
 These leave few rows' worth of information, and a score of the local line's own residuals is then a noisy guide. A
 spline's likelihood is a steadier one. Given the data, the line nearest its posterior mean has the least expected error.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from smoothers.core.compiled import Array
 from smoothers.core.engine import QUICK_REACH
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.text import percent, tex
-from smoothers.regression import adaptive
-from smoothers.regression.adaptive import Layout, Search
+from smoothers.regression.adaptive import Layout, Search, explained, layout_of
 from smoothers.regression.problem import Problem
 
+Slope = Callable[[Array], Array] | None
 _WAVES = 40
 _MARGIN = 0.1  # Of the cosines' span, beyond each end of the data, where they are forced to level off.
 _DECAYS = (4, 6, 8)  # A wave's prior variance falls as this power of its frequency. The first is a cubic spline's.
@@ -32,10 +32,16 @@ _ROUNDING = 1e-18
 # Ramps, as in `auto` itself: below the first value the spline's bandwidth stands, and above the second it has no say.
 _LEAD = (6.0, 12.0)  # The adaptive bandwidth was fitted to its score, and leads by up to 6 where a spline is right.
 _FEWER_WIGGLES = (4.0, 8.0)
-_UNEVEN = (math.log(6), math.log(10))  # The log of the widest spacing over the narrowest. A spline has one scale.
+# The range over the spacing at a typical row: 35 for an even design, and about 110 for a normal one. Beyond these, most
+# rows lie under the first few waves.
+_CROWDED = (150.0, 250.0)
+_DETAILED = (35.0, 60.0)  # The range over a spline's bandwidth. At the second, it passes 5 % of the last wave.
+_FOLLOWING = (
+    0.25  # The power of the rows' spacing that h follows. It only widens thin tails, where distances say little.
+)
 
 
-def automatic(problem: Problem, design: Layout, slope: Callable[[Array], Array] | None = None) -> Bandwidth:
+def automatic(problem: Problem, design: Layout, slope: Slope = None) -> Bandwidth:
     """The spline's bandwidth, or the adaptive one where the design or the detail is too uneven for a spline.
 
     Args:
@@ -43,27 +49,43 @@ def automatic(problem: Problem, design: Layout, slope: Callable[[Array], Array] 
         slope: The mean's derivative in the working response, where that is not constant.
     """
     search = Search(problem)
-    found, layout = search.run(), search.layout
-    share = float(np.interp(np.ptp(design.shape), _UNEVEN, (0, 1)))
+    found, share = search.run(), 1 - fitness(design)
     if share == 1:
-        return adaptive.explained(problem, found, found.widths)
-    nearest = _nearest(problem, layout, _spline(problem, layout), slope)
+        return explained(problem, found, found.widths)
+    nearest = nearest_widths(problem, design, slope)
     lead, fewer_wiggles = search.lead(found.widths, nearest)
     share = float(max(share, np.interp(lead, _LEAD, (0, 1)), np.interp(fewer_wiggles, _FEWER_WIGGLES, (0, 1))))
     if share == 1:
-        return adaptive.explained(problem, found, found.widths)
-    widths, unit = nearest ** (1 - share) * found.widths**share, problem.sample.scales[0].sd * problem.kernel.width
+        return explained(problem, found, found.widths)
+    later = [Step(f"The adaptive bandwidth scores a little better, so go {percent(share)} of the way to it.")]
+    return described(problem, nearest ** (1 - share) * found.widths**share, later if share else [])
+
+
+def fitness(design: Layout, h: float = math.inf) -> float:
+    """From 0 to 1: whether the waves can resolve these rows, and detail that needs a spline of bandwidth ``h``."""
+    span = float(design.sample.span[0])
+    return float(min(np.interp(span / design.typical, _CROWDED, (1, 0)), np.interp(span / h, _DETAILED, (1, 0))))
+
+
+def nearest_widths(problem: Problem, design: Layout, slope: Slope = None) -> Array:
+    """Gaussian bandwidths at the knots of the problem's layout, for a line that keeps close to a spline."""
+    layout = layout_of(problem.sample)
+    return _nearest(problem, layout, _spline(problem, layout), slope, design)
+
+
+def described(problem: Problem, widths: Array, later: Sequence[Step] = ()) -> Bandwidth:
+    """The bandwidth with `nearest_widths`, or with what ``later`` steps made of them."""
+    layout, unit = layout_of(problem.sample), problem.sample.scales[0].sd * problem.kernel.width
     ends = " Its two ends meet." if problem.circle else ""
     steps = [
         Step(f"Fit a spline, averaging over how smooth it might be by how well each explains the data.{ends}"),
         Step(
             "Around each x, take the bandwidth whose line comes nearest that spline: it has the least expected error. "
             "Then smooth the bandwidths, so that the curve has no kinks.",
-            rf"{tex(nearest.min() * unit, 3)}\le h(x)\le {tex(nearest.max() * unit, 3)}",
+            rf"{tex(widths.min() * unit, 3)}\le h(x)\le {tex(widths.max() * unit, 3)}",
         ),
+        *later,
     ]
-    if share:
-        steps.append(Step(f"The adaptive bandwidth scores a little better, so go {percent(share)} of the way to it."))
     typical = layout.median(widths)
     local, narrowest = layout.profile(widths * problem.kernel.width), float(widths.min()) / typical
     return Bandwidth(typical * unit, "auto", explanation=steps, local=local, narrowest=narrowest, guarded=True)
@@ -84,19 +106,23 @@ def _spline(problem: Problem, layout: Layout) -> Array:
     line, waves, y = np.linalg.qr(free * root[:, None])[0], waves * root[:, None], nodes.y * root
     waves, rest = waves - line @ (line.T @ waves), y - line @ (line.T @ y)
     total, freedom = rest @ rest + nodes.scatter.sum(), problem.sample.size - free.shape[1]
-    scores, fits = [], []
+    gram, moments, scores, candidates = waves.T @ waves, rest @ waves, [], []
     for decay in _DECAYS:
-        scaled = waves * frequencies ** (-decay / 2)
-        sizes, directions = np.linalg.eigh(scaled.T @ scaled)
-        sizes, scaled = np.maximum(sizes, 0), scaled @ directions
-        coefficients = _STRENGTHS * (rest @ scaled) / (1 + _STRENGTHS * sizes)
-        left = np.maximum(total - coefficients @ (rest @ scaled), 1e-12 * total + _ROUNDING)
-        scores.append(np.log1p(_STRENGTHS * sizes).sum(axis=1) + freedom * np.log(left))  # Restricted likelihood.
-        fits.append(coefficients @ scaled.T)
-    return (y - rest + _belief(np.concatenate(scores)) @ np.concatenate(fits)) / root
+        sd = frequencies ** (-decay / 2)
+        sizes, directions = np.linalg.eigh(gram * sd * sd[:, None])
+        sizes, directions = np.maximum(sizes, 0), directions * sd[:, None]
+        along = moments @ directions
+        coefficients = _STRENGTHS * along / (1 + _STRENGTHS * sizes)
+        left = np.maximum(total - coefficients @ along, 1e-12 * total + _ROUNDING)
+        restricted = np.log1p(_STRENGTHS * sizes).sum(axis=1) + freedom * np.log(left)
+        # Jeffreys's prior. An even one would give a straight line a vote for each strength too weak to matter.
+        information = ((_STRENGTHS * sizes / (1 + _STRENGTHS * sizes)) ** 2).sum(axis=1)
+        scores.append(restricted - np.log(information + _ROUNDING))
+        candidates.append(coefficients @ directions.T)
+    return (y - rest + waves @ (_belief(np.concatenate(scores)) @ np.concatenate(candidates))) / root
 
 
-def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Callable[[Array], Array] | None) -> Array:
+def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, design: Layout) -> Array:
     """Gaussian bandwidths at the layout's knots, for a line that keeps close to ``spline``."""
     nodes, span, width = layout.nodes, float(problem.sample.span[0]), problem.kernel.width
     widest = problem.limits[1] / width
@@ -104,10 +130,11 @@ def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Callable[[A
     judged = np.arange(0, len(nodes), math.ceil(len(nodes) / _JUDGED_AT))
     points, weight = nodes.points[judged], np.add.reduceat(nodes.weight, judged)
     floor = problem.widened(points, 0.0)
-    lines = []
+    shape = np.exp(_FOLLOWING * np.interp(layout.knots, design.knots, design.shape))
+    factors, lines = shape[layout.at_nodes[judged], None], []
     for h in (np.exp(ladder) * width).tolist():
-        cloud = min(nodes, problem.cloud(h, cells=2, pilot=True), key=len)
-        lines.append(problem.fit(cloud, points, np.maximum(h, floor), reach=QUICK_REACH).estimate)
+        cloud = min(nodes, problem.cloud(h * shape.min(), cells=2, pilot=True), key=len)
+        lines.append(problem.fit(cloud, points, np.maximum(h * factors, floor), reach=QUICK_REACH).estimate)
     noise = nodes.squared_error(spline).sum() / problem.sample.size + _ROUNDING
     distances = _SHARPNESS * (np.array(lines) - spline[judged]) ** 2 * weight / noise
 
@@ -124,7 +151,7 @@ def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Callable[[A
 
     scores = 2 * (distances @ windows(points[:, 0], _WINDOW) + _STIFFNESS * (ladder[:, None] - overall) ** 2)
     evening = windows(centres, _EVENING)
-    return np.exp(np.interp(layout.knots, centres, evening @ (ladder @ _belief(scores)) / evening.sum(axis=1)))
+    return shape * np.exp(np.interp(layout.knots, centres, evening @ (ladder @ _belief(scores)) / evening.sum(axis=1)))
 
 
 def _belief(scores: Array) -> Array:
