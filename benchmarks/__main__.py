@@ -16,6 +16,7 @@ SUITES = {
     "surfaces": ("Several predictors", "surfaces", "rows"),
     "mgcv": ("Real noise, beside R", "noise", "beside_r"),
     "options": ("What the options for real noise cost", "noise", "costs"),
+    "notes": ("Notes and prediction bands", "notes", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "starts": ("Starting", "dashboard", "starts"),

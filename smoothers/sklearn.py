@@ -24,8 +24,14 @@ def _named(estimator: Any, x: Array) -> Any:
     return x if names is None else pd.DataFrame(x, columns=names)
 
 
+def _by_position(**columns: Any) -> dict[str, Any]:
+    return {name: np.asarray(values) for name, values in columns.items() if values is not None}
+
+
 class KernelRegressor(RegressorMixin, BaseEstimator):
     """Local polynomial regression on one to four features. The parameters are those of `fit_regression`.
+
+    What has a value for each row goes to `fit`, so that a search can split it along with the rows.
 
     Attributes:
         fit_: The `RegressionFit`, with its bands and notes.
@@ -36,13 +42,31 @@ class KernelRegressor(RegressorMixin, BaseEstimator):
     array([1.5])
     """
 
-    def __init__(self, bandwidth: Any = "auto", *, kernel: str = "gaussian", degree: int = 1, widen: bool = True):
+    def __init__(
+        self,
+        bandwidth: Any = "auto",
+        *,
+        kernel: str = "gaussian",
+        degree: int = 1,
+        widen: bool = True,
+        errors: str = "independent",
+        robust: bool = False,
+        outcome: str = "continuous",
+        period: Any = None,
+    ):
         self.bandwidth, self.kernel, self.degree, self.widen = bandwidth, kernel, degree, widen
+        self.errors, self.robust, self.outcome, self.period = errors, robust, outcome, period
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """X has shape (n, d), and y has shape (n,)."""
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, *, frequencies: Any = None, clusters: Any = None) -> Self:
+        """X has shape (n, d), and the others (n,). Rows are paired by position, as scikit-learn pairs them.
+
+        Args:
+            sample_weight: Sampling weights, whose scale changes nothing. For counts of equal rows, use ``frequencies``.
+            clusters: A label per row.
+        """
         x, y = validate_data(self, X, y, y_numeric=True, dtype=float)
-        self.fit_ = fit_regression(_named(self, x), y, **self.get_params(deep=False))
+        per_row = _by_position(weights=sample_weight, frequencies=frequencies, clusters=clusters)
+        self.fit_ = fit_regression(_named(self, x), y, **self.get_params(deep=False), **per_row)
         self.bandwidth_ = self.fit_.bandwidth.h
         return self
 
@@ -70,12 +94,15 @@ class KernelDensity(DensityMixin, BaseEstimator):
         bounds: Any = "auto",
         kernel: str = "gaussian",
         estimator: str = "local-linear",
+        period: Any = None,
     ):
         self.bandwidth, self.bounds, self.kernel, self.estimator = bandwidth, bounds, kernel, estimator
+        self.period = period
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """X has shape (n, 1)."""
-        self.fit_ = fit_density(_named(self, validate_data(self, X, dtype=float)), **self.get_params(deep=False))
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, *, frequencies: Any = None) -> Self:
+        """X has shape (n, 1). ``sample_weight`` holds sampling weights, and ``frequencies`` counts of equal rows."""
+        x, per_row = validate_data(self, X, dtype=float), _by_position(weights=sample_weight, frequencies=frequencies)
+        self.fit_ = fit_density(_named(self, x), **self.get_params(deep=False), **per_row)
         self.bandwidth_ = self.fit_.bandwidth.h
         return self
 
@@ -85,6 +112,7 @@ class KernelDensity(DensityMixin, BaseEstimator):
         density = self.fit_.pdf(validate_data(self, X, reset=False, dtype=float))
         return np.log(np.maximum(density, _LEAST_DENSITY / self.bandwidth_))
 
-    def score(self, X: Any, y: Any = None) -> float:
-        """The log likelihood."""
-        return float(self.score_samples(X).sum())
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """The log likelihood, with each row's part times its weight."""
+        scores = self.score_samples(X)
+        return float(scores.sum() if sample_weight is None else scores @ np.asarray(sample_weight, dtype=float))

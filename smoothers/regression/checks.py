@@ -8,8 +8,8 @@ from smoothers.core.engine import LocalFit
 from smoothers.core.notes import Note
 from smoothers.core.scales import distinct_values
 from smoothers.core.text import count, percent
-from smoothers.regression.options.order import likeness, runs_of_rows
-from smoothers.regression.options.patterns import judged_rows, serial_correlation, wild_rows
+from smoothers.regression.options.order import is_sorted, likeness, runs_of_rows
+from smoothers.regression.options.patterns import is_serial, judged_rows, wild_rows
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.smoother import Smoother
 
@@ -25,15 +25,13 @@ def check_fit(prepared: Prepared, smoother: Smoother) -> list[Note]:
     rows = runs_of_rows(sample.n, sample.d)
     at_rows = smoother.at(sample.x.T[rows])
     across = smoother.at(sample.lower + sample.span * np.linspace(0, 1, _ACROSS)[:, None]) if sample.d == 1 else at_rows
+    bridged = guarded and sample.d == 1
     return [
-        *(
-            _gaps(smoother)
-            if guarded and sample.d == 1 and smoother.problem.widen
-            else _sparse_places(smoother, across)
-        ),
+        *(_gaps(smoother, bridged) if sample.d == 1 else []),
+        *([] if bridged and smoother.problem.widen else _sparse_places(smoother, across)),
         *([] if guarded else _overshoot(smoother, across)),
         *(_outcome(prepared, smoother, across) or _outliers(prepared, smoother)),
-        *_dependence(prepared, residuals_at(smoother, rows, at_rows)),
+        *_dependence(prepared, smoother, rows, at_rows),
         *(note for column in (() if follows_skew else sample.columns) for note in heavy_skew(column)),
     ]
 
@@ -45,13 +43,13 @@ def residuals_at(smoother: Smoother, rows: Indices, fit: LocalFit | None = None)
     return sample.y[rows] - (link.mean(eta) - link.scale.centre) / link.scale.sd
 
 
-def _gaps(smoother: Smoother) -> list[Note]:
+def _gaps(smoother: Smoother, bridged: bool) -> list[Note]:
     support = smoother.support
     if not len(support.gaps):
         return []
     share, gaps = percent(np.diff(support.gaps).sum() / support.span), count(len(support.gaps), "gap")
     text = f"There is no data in {gaps}, over {share} of the range of '{smoother.sample.names[0]}'."
-    return [Note(f"{text} There the line is only a bridge.", "gaps")]
+    return [Note(f"{text} There the line is only a {'bridge' if bridged else 'guess'}.", "gaps")]
 
 
 def _sparse_places(smoother: Smoother, fit: LocalFit) -> list[Note]:
@@ -108,8 +106,8 @@ def _outliers(prepared: Prepared, smoother: Smoother) -> list[Note]:
     wild = wild_rows(sample, rows, worth, (fit.estimate - own * sample.y[rows]) / (1 - own))
     if wild is None:
         return []
-    y, where = sample.response, " and ".join(f"'{c.name}' is {c.show(c.values[wild.worst])}" for c in sample.columns)
-    example = f"{y.show(y.values[wild.worst])}, where {where}"
+    y, where = sample.response, " and ".join(f"'{c.name}' is {_brief(c, wild.worst)}" for c in sample.columns)
+    example = f"{_brief(y, wild.worst)}, where {where}"
     if wild.count == 1:
         text = f"One '{y.name}' is an outlier ({example}), and pulls the line towards it."
     else:
@@ -118,26 +116,31 @@ def _outliers(prepared: Prepared, smoother: Smoother) -> list[Note]:
     return [Note(f"{text} A robust fit sets such rows aside.", "outliers", serious=True, remedy={"robust": True})]
 
 
-def _dependence(prepared: Prepared, residuals: Array) -> list[Note]:
+def _brief(column: Column, row: int) -> str:
+    """A value, with digits enough to find its row."""
+    return column.show(float(f"{column.values[row]:.7g}") if column.kind == "number" else column.values[row])
+
+
+def _dependence(prepared: Prepared, smoother: Smoother, rows: Indices, fit: LocalFit) -> list[Note]:
     """Tells a series, whose noise is alike along x, from a file that is sorted by something else."""
-    sample = prepared.sample
+    sample, clock, in_order = prepared.sample, prepared.clock, prepared.in_order
     if prepared.dependence is not None:
         return []
     if "serial" not in sample.memo:
-        sample.memo["serial"] = sample.d == 1 and serial_correlation(sample) is not None
-    alike = likeness(residuals)
-    clock = prepared.clock
-    if (sample.memo["serial"] and (alike is None or prepared.in_order)) or (alike and clock and prepared.in_order):
+        sample.memo["serial"] = sample.d == 1 and is_serial(sample)
+    alike = likeness(residuals_at(smoother, rows, fit))
+    if (sample.memo["serial"] and (alike is None or in_order)) or (alike and clock and in_order):
         text = (
             f"The noise is autocorrelated along '{(clock or sample.columns[0]).name}': neighbours err the same "
             "way. Unless those swings are what you are after, the line follows the noise and the band is too narrow."
         )
         return [Note(text, "serial", serious=True, remedy={"errors": "serial"})]
-    if alike is None or (sample.d == 1 and prepared.in_order):
+    if alike is None or (sample.d == 1 and in_order) or is_sorted(prepared.observed.y[rows]):
         return []
     text = (
         f"Neighbouring rows of the file lie on the same side of the fit (r = {alike:.2f}), so it is sorted by "
-        f"something else that bears on '{sample.response.name}'. If that is a group, split or cluster by it."
+        f"something else that bears on '{sample.response.name}'. If that is a group, split or cluster by it. If it "
+        "is time, the band is too narrow."
     )
     return [Note(text, "grouped")]
 

@@ -11,6 +11,8 @@ from smoothers.regression.checks import residuals_at
 from smoothers.regression.fit import RegressionFit
 from smoothers.regression.options.order import Explanation, best_explanation, runs_of_rows
 
+_FIRST_YEAR, _LAST_YEAR = 1500, 2200  # A count that stays between these is a calendar's.
+
 
 def explain_residuals(fit: RegressionFit, table: Any) -> Explanation | None:
     """The column of ``table`` that explains the pattern in a fit's residuals, or None if none does.
@@ -35,5 +37,13 @@ def explain_residuals(fit: RegressionFit, table: Any) -> Explanation | None:
         places = frame.index.get_indexer(labels_of(rows)[looked_at])
     if places.min() < 0 or places.max() >= len(frame):
         raise DataError("The table lacks some of the fit's rows. Pass the table that its columns came from.")
-    others = [str(name) not in (*fit.names, fit.response) for name in frame.columns]
+    own = (*fit.names, fit.response)
+    others = [str(name) not in own and not _counts_rows(column) for name, column in frame.items()]
     return best_explanation(residuals_at(fit._smoother, looked_at), frame.iloc[places].loc[:, others])
+
+
+def _counts_rows(column: pd.Series) -> bool:
+    """Whether a column only numbers the rows, perhaps with some left out. That restates their order."""
+    if column.dtype.kind not in "iu" or not (column.is_monotonic_increasing and column.is_unique):
+        return False
+    return not _FIRST_YEAR <= column.iloc[0] < column.iloc[-1] <= _LAST_YEAR

@@ -8,7 +8,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.engine import LocalFit
 from smoothers.core.errors import DataError
 from smoothers.core.results import normal_critical_value
-from smoothers.regression.bands import allow_for_estimated_noise, keeping_sign
+from smoothers.regression.bands import allow_for_estimated_noise, confidence_band, keeping_sign, standard_error
 from smoothers.regression.options.links import Binary, Count
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.options.samples import representative
@@ -19,6 +19,7 @@ from smoothers.regression.uncertainty import Dependent, Uncertainty
 _ROWS_ON_A_LINE, _ROWS = 5000, 2000  # Whose residuals are used. These fix a 95 % band's coverage to 0.3 and 0.5 %.
 _LEAST_LEFT = 0.05  # Of a row's noise, in its residual. A row that the fit all but passes through says nothing more.
 _MOST_EXTRA = 3.0  # Times the noise variance: the most that the line's own error adds, as in a gap.
+_LEAST_FREEDOM = 8  # The line's own error, which is added as well, covers a series that is worth fewer rows.
 _LEAST_WEIGHT = 1e-6
 
 
@@ -57,30 +58,33 @@ class Predictor:
         residuals /= self._unit(line)
         kept = np.where(prepared.set_aside[rows], _LEAST_WEIGHT, 1.0)
         sizes = np.where(prepared.set_aside[rows], 0.0, np.abs(residuals))
-        self._spread = Spread(points.T, sizes, weight * kept, smoother.problem.circle)
+        self._independent = observed.size / (1 if prepared.dependence is None else prepared.dependence.effect)
+        # The sizes of residuals are half as alike as the residuals, since a square forgets twice as fast.
+        worth = min(2 * self._independent / len(rows), 1) if prepared.dependence else 1.0
+        self._spread = Spread(points.T, sizes, weight * kept, smoother.problem.circle, worth)
         scaled = residuals / self._spread.without_own
         order = scaled.argsort()
         self._sorted, self._rows = scaled[order], float(weight.sum() ** 2 / (weight @ weight))
         # A new row is as likely to fall in any of the n + 1 spaces between n others.
-        self._ranks = ((weight[order].cumsum() - weight[order] / 2) / weight.sum() * self._rows + 0.5) / (
-            self._rows + 1
-        )
+        places = (weight[order].cumsum() - weight[order] / 2) / weight.sum()
+        self._ranks = (places * self._rows + 0.5) / (self._rows + 1)
 
     def band(self, points: Array, level: float) -> PredictionBand:
         """At points (k, d) in standard units."""
         smoother, itself = self._smoother, (0,) * self._smoother.sample.d
         low, high = self._quantiles(level)
-        line, (fit, extra) = smoother.line(points, itself), self._fit(points)
+        (mean, line), extra = confidence_band(smoother, self._noise, points, itself, level, False), self._fit(points)[1]
         size = self._spread(points) * self._unit(line)
         if isinstance(self._noise, Dependent):
             # Shared noise goes into the line twice over: it is missing from the residuals, and it moves the line.
-            error = np.sqrt(self._noise.estimate(smoother, points, None, itself).variance) * smoother.link.slope(
-                fit.estimate
-            )
+            error = standard_error(smoother, self._noise, self._noise.estimate(smoother, points, None, itself))
             extra = np.maximum(extra, 2 * np.minimum(error / size * NORMAL_MEAN_SIZE, _MOST_EXTRA) ** 2 - extra)
+            critical = normal_critical_value(level)
+            size *= allow_for_estimated_noise(critical, max(self._independent, _LEAST_FREEDOM)) / critical
         size *= np.sqrt(1 + np.minimum(extra, _MOST_EXTRA))
         lower, upper = keeping_sign(line + min(low, 0) * size, line + max(high, 0) * size, line, self._y)
-        return PredictionBand(lower, upper, line)
+        # A row is no surer than the mean of such rows.
+        return PredictionBand(np.minimum(lower, mean.lower), np.maximum(upper, mean.upper), line)
 
     def _quantiles(self, level: float) -> tuple[float, float]:
         """Of the scaled residuals. Beyond the last of them, Student's t stands in if it reaches further."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from smoothers.core.compiled import Array
-from smoothers.regression.options.patterns import clipped
+from smoothers.regression.options.spread import clipped
 
 _LENGTHS = range(3, 25)  # Steps: up to the hours of a day. A longer cycle has rows enough to be drawn as the trend.
 _LEAST_CYCLES = 10  # Each becomes one time of the series, and fewer cannot tell a trend from noise.

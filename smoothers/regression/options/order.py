@@ -9,7 +9,7 @@ import pandas as pd
 
 from smoothers.core.compiled import Array, Indices
 from smoothers.core.text import percent
-from smoothers.regression.options.patterns import clipped
+from smoothers.regression.options.spread import clipped
 
 _RUNS, _RUN_LENGTH = 10, 200  # A large sample is checked on this many runs of consecutive rows.
 _LEAST_ROWS = 30
@@ -28,6 +28,11 @@ def runs_of_rows(n: int, d: int) -> Indices:
         return np.arange(n)
     length = _RUN_LENGTH if d == 1 else _RUN_LENGTH // 5  # A surface costs more per row.
     return (np.linspace(0, n - length, _RUNS).astype(int)[:, None] + np.arange(length)).ravel()
+
+
+def is_sorted(values: Array) -> bool:
+    """Whether they never fall, or never rise."""
+    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
 
 
 def likeness(residuals: Array) -> float | None:

@@ -1,24 +1,29 @@
 """Signs that the noise is not what a plain fit assumes. They are read from the rows, so no bandwidth can hide them."""
 
 import math
+import re
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices
+from smoothers.regression.options.cycles import cycle_length
+from smoothers.regression.options.order import is_sorted
 from smoothers.regression.options.samples import representative
-from smoothers.regression.options.spread import median_of, neighbours, step_of
+from smoothers.regression.options.spread import clipped, median_of, neighbours, step_of
 from smoothers.regression.sample import Sample
 
 _LEAST_VALUES = 30  # Fewer show no correlation that chance could not.
 _RUNS, _RUN_LENGTH = 4, 1000  # A long series is read in this many runs.
-_WINDOW = 4.0  # In steps: the sd of the local quadratic that takes the trend out. Noise that outlasts it still shows.
-_MATERIAL = (
-    0.12  # More correlation than white noise leaves. AR(1) noise shows this at ρ ≈ 0.25, which widens a band by 30 %.
-)
-_STANDARD_ERRORS, _STANDARD_ERRORS_UNSORTED = 2.0, 4.0  # A file in no order of x is seldom a series.
-_CLIPPED = 0.05  # Of the residuals at each end, so that neither a wild row nor a jump passes for correlation.
+_WINDOW, _REACH = 4.0, 12  # In steps, of the local quadratic that takes the trend out. Slower noise still shows.
+_SORTED_ROWS = 100_000  # More are not sorted just to see whether they take even steps.
+# More correlation than white noise leaves. AR(1) noise shows this at ρ ≈ 0.25, which widens a band by 30 %.
+_MATERIAL, _STANDARD_ERRORS = 0.12, 2.0
+_ROUNDING = 1e-9
+_SPIKE = 3.0  # Times the ninth decile of the distances from a running median: five sds of normal noise.
+_TIME = re.compile(r"(^|[^a-z])(t|time|timestamp|date|year|yr|quarter|month|week|day|hour|minute|second)s?([^a-z]|$)")
 
 _JUDGED_ROWS, _EXTREMES = 2000, 5  # A large sample's highest and lowest y are always among those judged.
 _LEAST_ROWS = 12
@@ -29,25 +34,25 @@ _PILE = 0.2  # A value with this share of the rows, at the bottom of y, is a flo
 _HARMFUL = 0.25  # The share of the squared residuals at which wild rows cost the fit a quarter of its precision.
 
 
-def serial_correlation(sample: Sample) -> float | None:
-    """With one predictor: how alike neighbouring times' noise is, if that is beyond chance and enough to matter."""
-    products = squares = count = needed = 0.0
+def is_serial(sample: Sample) -> bool:
+    """With one predictor: whether it orders a series, whose noise at neighbouring times is alike enough to matter."""
+    if not _is_a_series(sample):
+        return False
+    products = squares = chance = needed = 0.0
     for nodes in _runs(sample):
         if len(nodes) < _LEAST_VALUES:
             continue
-        residuals = (
-            np.convolve(nodes.y, _DETRENDING, "valid") if len(nodes) > 4 * len(_DETRENDING) else _detrended(nodes.y)
-        )
-        residuals = clipped(residuals)
+        if cycle_length(nodes.y):
+            return True
+        residuals = clipped(_detrended(nodes.x[0], _without_spikes(nodes)))
         products, squares = products + residuals[1:] @ residuals[:-1], squares + residuals @ residuals
-        count += len(residuals)
+        chance += residuals[1:] ** 2 @ residuals[:-1] ** 2  # The variance of those products, however unequal the noise.
         # Where times repeat, a pattern in their means must also stand out from the scatter of the rows at each.
         needed += 0.25 * len(residuals) * float(nodes.scatter.sum() / nodes.weight.sum() * np.mean(1 / nodes.rows))
-    if not count or squares <= max(needed, 1e-12 * count):
-        return None
-    excess = float(products / squares) - _WHITE_CORRELATION
-    errors = _STANDARD_ERRORS if _is_a_series(sample) else _STANDARD_ERRORS_UNSORTED
-    return excess if excess > max(_MATERIAL, errors / math.sqrt(count)) else None
+    if squares <= max(needed, _ROUNDING):
+        return False
+    excess = products - _white_correlation() * squares
+    return bool(excess > max(_MATERIAL * squares, _STANDARD_ERRORS * math.sqrt(chance)))
 
 
 def _runs(sample: Sample) -> list[Cloud]:
@@ -66,34 +71,42 @@ def _runs(sample: Sample) -> list[Cloud]:
 
 
 def _is_a_series(sample: Sample) -> bool:
-    steps = np.diff(sample.x[0, : _RUNS * _RUN_LENGTH])
-    if sample.columns[0].kind != "number" or (steps >= 0).all() or (steps <= 0).all():
+    """Whether x is a time by its type or its name, or the file is in its order, or it takes even steps."""
+    column, x = sample.columns[0], sample.x[0]
+    if column.kind != "number" or _TIME.search(column.name.lower()) or is_sorted(x):
         return True
-    gaps = np.diff(sample.exact.x[0]) if sample.n <= _RUNS * _RUN_LENGTH else steps
-    return len(gaps) + 1 == sample.n and bool(np.mean(np.isclose(gaps, np.median(gaps), rtol=0.05)) > 0.5)
+    if sample.n > _SORTED_ROWS:
+        return False
+    gaps = np.diff(np.sort(x))
+    return bool(gaps.all() and np.mean(np.isclose(gaps, np.median(gaps), rtol=0.05)) > 0.5)
 
 
-def _residual_weights(offsets: Array) -> Array:
-    """The weights that give the residual from a local quadratic, for the rows at these steps from the point."""
-    design, kernel = np.vander(offsets / _WINDOW, 3, increasing=True), np.exp(-0.5 * (offsets / _WINDOW) ** 2)
-    return (offsets == 0) - kernel * (design @ np.linalg.inv(design.T @ (design * kernel[:, None]))[0])
+def _without_spikes(nodes: Cloud) -> Array:
+    """Taking the trend out would spread a wild y over its neighbours, which would then look alike."""
+    median = median_of(nodes.y, neighbours(nodes.x, 4))
+    sizes = np.abs(nodes.y - median)
+    spike = sizes > _SPIKE * np.quantile(sizes, 0.9)
+    spike[[0, 1, -2, -1]] &= sizes[[0, 1, -2, -1]] > _SPIKE * sizes[[2, 2, -3, -3]]  # There a median lags a trend.
+    return np.where(spike, median, nodes.y)
 
 
-_DETRENDING = _residual_weights(np.arange(-12.0, 13.0))
-_WHITE_CORRELATION = float(_DETRENDING[1:] @ _DETRENDING[:-1] / (_DETRENDING @ _DETRENDING))
+def _detrended(x: Array, y: Array) -> Array:
+    """The residuals from a quadratic in x, fitted around each row to its neighbours in order."""
+    place = np.arange(len(x))[:, None]
+    rows = np.clip(place - _REACH, 0, len(x) - 2 * _REACH - 1) + np.arange(2 * _REACH + 1)
+    u = (x[rows] - x[place]) / (x[rows[:, -1:]] - x[rows[:, :1]])
+    design = np.stack([np.ones(u.shape), u, u * u], axis=1)
+    weighted = design * np.exp(-0.5 * ((rows - place) / _WINDOW) ** 2)[:, None]
+    gram = weighted @ design.transpose(0, 2, 1) + 1e-14 * np.eye(3)
+    return -np.linalg.solve(gram, weighted @ (y[rows] - y[place])[:, :, None])[:, 0, 0]
 
 
-def _detrended(y: Array) -> Array:
-    """For a short series, whose ends cannot be spared."""
-    half, steps = len(_DETRENDING) // 2, np.arange(float(len(_DETRENDING)))
-    ends = np.array([_residual_weights(steps - place) for place in range(half)])
-    return np.r_[ends @ y[: len(steps)], np.convolve(y, _DETRENDING, "valid"), (ends @ y[::-1][: len(steps)])[::-1]]
-
-
-def clipped(residuals: Array) -> Array:
-    """With their extremes drawn in, and then centred."""
-    drawn_in = np.clip(residuals, *np.quantile(residuals, (_CLIPPED, 1 - _CLIPPED)))
-    return drawn_in - drawn_in.mean()
+@cache
+def _white_correlation() -> float:
+    """Of neighbouring residuals from `_detrended`, under independent noise."""
+    steps = np.arange(-3.0 * _REACH, 3 * _REACH + 1)
+    weights = _detrended(steps, 1.0 * (steps == 0))
+    return float(weights[1:] @ weights[:-1] / (weights @ weights))
 
 
 @dataclass(frozen=True)

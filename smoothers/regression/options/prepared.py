@@ -15,6 +15,7 @@ from smoothers.core.text import count
 from smoothers.regression.options.circle import Circle
 from smoothers.regression.options.clusters import Clusters
 from smoothers.regression.options.links import LINKS, Family
+from smoothers.regression.options.order import is_sorted
 from smoothers.regression.options.periodic import PeriodicProblem
 from smoothers.regression.options.pilots import starting_bandwidth
 from smoothers.regression.options.request import Request
@@ -120,8 +121,7 @@ class Prepared:
     @cached_property
     def in_order(self) -> bool:
         """Whether the file is sorted by the `clock`, or without one by the first predictor."""
-        values = (self.clock or self._unfolded[0]).values
-        return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+        return is_sorted((self.clock or self._unfolded[0]).values)
 
     @cached_property
     def notes(self) -> list[Note]:

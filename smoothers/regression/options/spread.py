@@ -17,6 +17,7 @@ _WIDTHS = 0.5 ** np.arange(7)  # In ranks, from 0 to 1. The first is all but a c
 _LEAST_ROWS = 20  # In reach of the narrowest window tried, which puts the error of a size near a sixth.
 _REACH = 4.0  # Bandwidths: ample for a size.
 _CELLS_PER_WIDTH = 1.5
+_CLIPPED = 0.05  # Of the residuals at each end, so that neither a wild row nor a jump passes for correlation.
 _SMALLEST = 1e-3  # Of the overall size. Where all residuals vanish, the next one is not infinitely surprising.
 
 
@@ -25,15 +26,16 @@ class Spread:
 
     Args:
         x: Positions (d, n), on ``circle`` if they have a period.
+        worth: What a size is worth, as a share of an independent one.
     """
 
-    def __init__(self, x: Array, sizes: Array, weight: Array, circle: Circle) -> None:
+    def __init__(self, x: Array, sizes: Array, weight: Array, circle: Circle, worth: float = 1.0) -> None:
         d, n = x.shape
         self._circle, self._ranks = circle, [_midranks(values) for values in x]
         self._turn = Circle(tuple((axis, 0.0, 1.0) for axis, _, _ in circle.turns))
         self._least = max(_SMALLEST * float(np.average(sizes, weights=weight)), 1e-300)
         rows, scores, tried = Cloud.of(self._ranked(x.T).T, sizes, weight), [], []
-        widths = [h for h in _WIDTHS.tolist() if h == 1 or n * (2.5 * h) ** d >= _LEAST_ROWS]
+        widths = [h for h in _WIDTHS.tolist() if h == 1 or worth * n * (2.5 * h) ** d >= _LEAST_ROWS]
         for h in widths:
             nodes = rows.binned(np.full(d, -1e-3), np.full(d, h / _CELLS_PER_WIDTH))
             fit = self._average(nodes, rows.points, h)
@@ -90,6 +92,12 @@ def median_of(values: Array, rows: np.ndarray) -> Array:
     """The median of ``values`` over each row of `neighbours`. Short rows sort faster than ``np.median`` selects."""
     ordered, count = np.sort(values[rows], axis=1), rows.shape[1]
     return (ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2
+
+
+def clipped(residuals: Array) -> Array:
+    """With their extremes drawn in, and then centred."""
+    drawn_in = np.clip(residuals, *np.quantile(residuals, (_CLIPPED, 1 - _CLIPPED)))
+    return drawn_in - drawn_in.mean()
 
 
 def step_of(y: Array) -> float:
