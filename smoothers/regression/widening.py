@@ -7,11 +7,12 @@ import numpy as np
 
 from smoothers.core.basis import Basis
 from smoothers.core.cloud import Cloud
-from smoothers.core.compiled import Array, compiled, first_at_least, in_slices
+from smoothers.core.compiled import Array, Indices, compiled, first_at_least, in_slices, inlined
 from smoothers.regression.problem import Problem
 
 _NEIGHBOURS = 5  # Enough for a plane in four predictors, and a few to spare in two.
 _FEWEST_NEIGHBOURS = 3  # A line and one to spare, as with one predictor.
+_RUN = 128  # Nodes whose distances are taken together, which the processor does several at a time.
 _REACH = 2.0  # In Gaussian bandwidths. A row there has a seventh of the greatest weight.
 
 
@@ -59,30 +60,48 @@ def _reach_rows(x: Array, points: Array, scales: Array, wanted: int, factors: Ar
     The nodes ``x`` are sorted on the first axis. The search runs outwards along it, until no node can be nearer.
     """
     d, m = x.shape
-    squares, nearest = np.empty(wanted), np.empty(wanted, np.int64)
+    squares, nearest, run = np.empty(wanted), np.empty(wanted, np.int64), np.empty(_RUN)
     for t in range(len(points)):
         squares[:] = np.inf
-        found, middle = 0, first_at_least(x[0], points[t, 0], 0)
-        for step, start in ((1, middle), (-1, middle - 1)):
-            for i in range(start, m if step > 0 else -1, step):
-                square = ((x[0, i] - points[t, 0]) * scales[t, 0]) ** 2
-                if square >= squares[-1] or squares[-1] <= 1:
-                    break
-                for j in range(1, d):
-                    square += ((x[j, i] - points[t, j]) * scales[t, j]) ** 2
-                if square >= squares[-1]:
-                    continue
-                repeated = False
-                for a in range(found):
-                    same = True
-                    for j in range(d):
-                        same &= x[j, nearest[a]] == x[j, i]
-                    repeated |= same
-                if not repeated:
+        low = high = first_at_least(x[0], points[t, 0], 0)
+        found = 0
+        while squares[-1] > 1:
+            below = points[t, 0] - x[0, low - 1] if low else np.inf
+            above = x[0, high] - points[t, 0] if high < m else np.inf
+            if (low == 0 and high == m) or (min(below, above) * scales[t, 0]) ** 2 >= squares[-1]:
+                break
+            if below < above:
+                length = min(_RUN, low)
+                low = start = low - length
+            else:
+                start, length = high, min(_RUN, m - high)
+                high += length
+            first, size, nearer, worst = np.uint64(start), np.uint64(length), 0, squares[-1]
+            run[:] = 0.0
+            for j in range(d):
+                centre, scale = points[t, j], scales[t, j]
+                for i in range(size):
+                    run[i] += ((x[j, first + i] - centre) * scale) ** 2
+            for i in range(size):
+                nearer += run[i] < worst
+            for i in range(length if nearer else 0):
+                if run[i] < squares[-1] and not _repeats(x, start + i, nearest, found):
                     found = min(found + 1, wanted)
                     place = found - 1
-                    while place and squares[place - 1] > square:
+                    while place and squares[place - 1] > run[i]:
                         squares[place], nearest[place] = squares[place - 1], nearest[place - 1]
                         place -= 1
-                    squares[place], nearest[place] = square, i
+                    squares[place], nearest[place] = run[i], start + i
         factors[t] = math.sqrt(max(squares[found - 1], 1.0))
+
+
+@inlined
+def _repeats(x: Array, node: int, others: Indices, count: int) -> bool:
+    """Whether a node lies where one of the first so many others does."""
+    repeated = False
+    for a in range(count):
+        same = True
+        for j in range(len(x)):
+            same &= x[j, others[a]] == x[j, node]
+        repeated |= same
+    return repeated

@@ -9,6 +9,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.scales import distinct_values
 from smoothers.core.text import count
+from smoothers.regression.graded import graded
 from smoothers.regression.multivariate.adaptive import adapt
 from smoothers.regression.multivariate.blocks import QUARTIC_VALUES, ROWS_PER_TERM
 from smoothers.regression.multivariate.findings import Estimates
@@ -22,7 +23,7 @@ from smoothers.regression.problem import Problem
 _WORTH_HAVING = 0.01  # A rival must cut the leave-one-out error by this share,
 _STANDARD_ERRORS = 1.0  # and by this many standard errors,
 _ROUNDING = 1e-16  # and by more than this for each row.
-_PAIRS = 8e6  # What each look at a rival may cost, in kernel values,
+_PAIRS = 8e6  # What each look at a rival, or at the noise of a large sample, may cost, in kernel values,
 _LEAST_NODES = 200  # though it always predicts this many nodes.
 # With three predictors or more, binning saves the plug-in's pilots little. So many rows fix h to a few per cent.
 _PLUG_IN_ROWS = 60_000
@@ -37,7 +38,8 @@ def automatic(problem: Problem) -> Bandwidth:
 
     plug_in = _plug_in(problem)
     h = plug_in.h / sample.sd
-    held = HeldOut(problem, problem.cloud(h, cells=1), pairs=_PAIRS, least=_LEAST_NODES)
+    cloud = graded(problem, lambda _: h) if _is_large(problem) else problem.cloud(h, cells=1)
+    held = HeldOut(problem, cloud, pairs=_PAIRS, least=_LEAST_NODES)
     errors = held.errors_of_fit(h)
     if doubt := _doubt(problem, plug_in, held, errors):
         tried = adapt(problem)
@@ -48,12 +50,16 @@ def automatic(problem: Problem) -> Bandwidth:
     return replace(plug_in, explanation=[Step(why), *plug_in.explanation], guarded=held.stays_in_range(h))
 
 
+def _is_large(problem: Problem) -> bool:
+    return problem.sample.d > 2 and problem.sample.n > _PLUG_IN_ROWS
+
+
 def _plug_in(problem: Problem) -> Bandwidth:
     """`multi-pi`. The noise and the curvature do not depend on n, so part of a large sample can measure them."""
     rule = MultivariatePlugIn()
-    if problem.sample.d < 3 or problem.sample.n <= _PLUG_IN_ROWS:
+    if not _is_large(problem):
         return rule.select(problem)
-    measured = Recipe(thinned(problem, _PLUG_IN_ROWS)).plug_in(rule.pilot_factor)
+    measured = Recipe(thinned(problem, _PLUG_IN_ROWS), pairs=_PAIRS).plug_in(rule.pilot_factor)
     chosen = result(rule.name, Recipe(problem), measured, problem.degree)
     step = Step(f"To save time, the noise and the curvature are measured on {_PLUG_IN_ROWS:,} well-spread rows.")
     return replace(chosen, explanation=[step, *chosen.explanation])

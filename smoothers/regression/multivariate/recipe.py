@@ -68,10 +68,11 @@ class Recipe:
         scalar: bool = False,
         blocks: Counts | None = None,
         weight_function: WeightFunction | None = None,
+        pairs: float = _PAIRS,
     ) -> None:
         self.problem, self.sample, self.kernel = replace(problem, degree=1), problem.sample, problem.kernel
         self.scalar, self.fixed, self.weight_function = scalar, blocks, weight_function
-        self.n, self.d = self.sample.size, self.sample.d
+        self.n, self.d, self._pairs = self.sample.size, self.sample.d, pairs
         self.narrowest, self.widest = bounds(problem)
 
     @cached_property
@@ -121,7 +122,7 @@ class Recipe:
 
     def _noise(self, h: Array) -> float:
         """B̂, from leave-one-out residuals at bandwidths ``h`` and a kernel estimate of the design's density (5.3)."""
-        held = HeldOut(self.problem, self.problem.cloud(h, cells=1), pairs=_PAIRS, narrowest=float(h.min()))
+        held = HeldOut(self.problem, self.problem.cloud(h, cells=1), pairs=self._pairs, narrowest=float(h.min()))
         width, points = (4 / ((self.d + 2) * self.n)) ** (1 / (self.d + 4)), held.nodes.points
         design = self.sample.cloud(width, cells=1.5)
         mass = local_fit(design, points, width, GAUSSIAN, full_basis(self.d, 0), reach=QUICK_REACH).mass
@@ -162,7 +163,7 @@ class Recipe:
         """Ĉ, from partial local cubic fits. Both factors of an entry use that entry's pilot bandwidth."""
         d, counted = self.d, np.flatnonzero(self._shares)
         cloud = pilot_cloud(self.problem, float(g.min()))
-        affordable = max(int(_PAIRS / d**2 / len(cloud)), _LEAST_POINTS)
+        affordable = max(int(self._pairs / d**2 / len(cloud)), _LEAST_POINTS)
         if len(counted) > affordable:
             counted = counted[space_filling(self._rows.x[:, counted])[evenly(len(counted), affordable)]]
         points, bases = self._rows.x.T[counted], [partial_cubic(d, axis) for axis in range(d)]

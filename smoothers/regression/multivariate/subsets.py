@@ -72,15 +72,19 @@ def rescaled(problem: Problem, h: Array, rows: float, to_rows: float) -> Array:
 def most_affordable(problem: Problem, h: Array, made_for: float) -> tuple[Problem, Cloud, Array]:
     """The largest subset with few enough nodes, those nodes, and ``h`` rescaled to it from ``made_for`` rows."""
     sample, most = problem.sample, _MOST_NODES // max(problem.sample.d - 1, 1)
-    rows = sample.n
-    while rows > most:
+
+    def binned(rows: int) -> tuple[Problem, Cloud, Array]:
         part = thinned(problem, rows)
         start = rescaled(problem, h, made_for, part.sample.size)
         cells = start / problem.kernel.width
-        cloud = part.sample.nodes().binned(sample.lower - _OVERHANG * cells, _CELL * cells)
-        if len(cloud) <= most:
-            return part, cloud, start
-        rows //= 4
+        return part, part.sample.nodes().binned(sample.lower - _OVERHANG * cells, _CELL * cells), start
+
+    sizes = [rows for halvings in range(0, sample.n.bit_length(), 2) if (rows := sample.n >> halvings) > most]
+    if sample.d > 2 and len(sizes) > 2 and len(binned(sizes[-2])[1]) > most:  # Then larger ones have too many too.
+        sizes = sizes[-1:]
+    for rows in sizes:
+        if len((found := binned(rows))[1]) <= most:
+            return found
     part = thinned(problem, most)
     return part, part.sample.exact, rescaled(problem, h, made_for, part.sample.size)
 

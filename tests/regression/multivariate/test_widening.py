@@ -46,3 +46,15 @@ def test_coarse_cells_on_a_large_sample_keep_the_exact_fit():
         root = np.exp(-(((x - point) / h) ** 2).sum(axis=1) / 4)
         exact.append(np.linalg.lstsq(np.column_stack([root, (x - point) * root[:, None]]), y * root)[0][0])
     assert sm.fit_regression(x, y, h).predict(points) == pytest.approx(exact, abs=0.001 * np.ptp(y))
+
+
+@pytest.mark.parametrize(("d", "skewed"), [(2, True), (3, True), (3, False)])
+def test_cells_that_follow_the_bandwidths_keep_the_exact_fit(d, skewed):
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal((70_000, d))
+    x, y = np.exp(z) if skewed else z, np.sin(z).sum(axis=1) + rng.normal(0, 0.5, len(z))
+    fit, points, exact = sm.fit_regression(x, y), x[:25], []
+    for point, h in zip(points, fit.bandwidth.at(points), strict=True):
+        root = np.exp(-(((x - point) / h) ** 2).sum(axis=1) / 4)
+        exact.append(np.linalg.lstsq(np.column_stack([root, (x - point) * root[:, None]]), y * root)[0][0])
+    assert fit.predict(points) == pytest.approx(exact, abs=0.001 * np.ptp(y))
