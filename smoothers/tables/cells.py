@@ -1,6 +1,7 @@
 """Cells as text, and what a cell's text looks like. Patterns here suit both Python's and Arrow's engines."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,10 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from smoothers.tables.dates import looks_like_date
-from smoothers.tables.numbers import looks_like_number
+from smoothers.tables.numbers import EXACT, looks_like_number, looks_like_qualified
 
 Kind = Literal["blank", "missing", "value", "text"]
 Cells = Any  # An Arrow array of strings.
+Row = Sequence[str | None]
 
 MISSING = [
     *(
@@ -37,8 +39,11 @@ MISSING = [
 ]
 # In a column of text these may be real categories.
 MISSING_AMONG_VALUES = [*MISSING, "none", "nil", "unknown", "no data", "undefined", "tbd", "not applicable"]
+MISSING_AMONG_VALUES += [mark * times for mark in "*-" for times in range(2, 9)]
 _MISSING = frozenset(MISSING_AMONG_VALUES)
-_COMMENT = re.compile(r"#|//|%[ %]")
+_COMMENT = re.compile(r"#(?!(?:[0-9]{1,3}|[0-9A-Fa-f]{6}|[0-9A-Fa-f]{8})$)|//|%(?:[ %]|$)")  # No rank or colour.
+_RULE = re.compile(r"[-=_:+|─━═┼ ]+")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+\.?[0-9]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +72,39 @@ class Grid:
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
-    def rows(self, numbers: Any) -> list[tuple[str | None, ...]]:
-        numbers = pa.array(numbers, pa.int64())
-        return list(zip(*(column.take(numbers).to_pylist() for column in self.columns), strict=True))
+    def rows(self, numbers: Any) -> list[Row]:
+        numbers = np.asarray(numbers, np.int64)
+        if not len(numbers):
+            return []
+        # Arrow would join a whole column's chunks before it took from them.
+        start, size = numbers.min(), np.ptp(numbers) + 1
+        places = pa.array(numbers - start)
+        return list(zip(*(column.slice(start, size).take(places).to_pylist() for column in self.columns), strict=True))
 
 
 def kind(cell: str | None) -> Kind:
     if not cell:
         return "blank"
-    if cell.lower() in _MISSING:
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return "value"
+    if cell.lower() in _MISSING or (cell.startswith(": ") and len(cell) < 6):  # Eurostat flags its ":" too.
         return "missing"
-    return "value" if looks_like_number(cell) or looks_like_date(cell) else "text"
+    return "value" if looks_like_number(cell) or looks_like_date(cell) or looks_like_qualified(cell) else "text"
+
+
+def plain(cell: str | None) -> str:
+    """As its user would see it."""
+    return (cell or "").removeprefix(EXACT)
+
+
+def length(row: Row) -> int:
+    """How many cells the row had, blank ones included."""
+    return len(row) - row.count(None)
+
+
+def is_rule(row: Row) -> bool:
+    """Whether it is a line drawn across the table."""
+    return any(row) and all(_RULE.fullmatch(cell) and cell != ":" for cell in row if cell)
 
 
 def is_comment(cell: str | None) -> bool:

@@ -45,18 +45,36 @@ _FORMS = (
     rf"(?P<year>\d{{4}})[- ]{_NAME}",
     r"(?P<year>[12]\d{3})[-/m](?P<month>0?[1-9]|1[012])",
     r"(?P<month>0?[1-9]|1[012])[-/](?P<year>[12]\d{3})",
+    r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)[t:_ ]"
+    r"(?P<hour>[0-2]\d):?(?P<minute>\d\d):?(?P<second>\d\d)?z?",
     r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
     r"q(?P<quarter>[1-4])[- ](?P<year>\d{4})",
 )
 _ANY_FORM = re.compile(
     "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in (*_FORMS, _CLOCK)).replace(r"\x{202f}", "\u202f")
 )
+_SPAN_OF_YEARS = re.compile(r"((?:1[89]|20)\d\d)[-/–](?:19|20)?(\d\d)")
+# Names that announce a date written as one number, and the strongest of them.
+_DATE_NAME = re.compile(r"(?i)(?:^|[^a-z])(?:date|datum|fecha)$")
+_STAMP_NAME = re.compile(r"(?i)yyyy|jjjj|aaaa|date|datum|fecha|time|day|ymd")
 Parts = dict[str, np.ndarray]
 
 
 def looks_like_date(cell: str) -> bool:
     """Whether it has the form of a date, or of a time of day."""
     return bool(_ANY_FORM.fullmatch(cell.lower()))
+
+
+def looks_like_period(cell: str) -> bool:
+    """Whether it could name a column of a wide table: a year, a span of years, or a date."""
+    is_year = len(cell) == 4 and cell.isascii() and cell.isdigit() and 1800 <= int(cell) <= 2100
+    return is_year or is_financial_year(cell) or (":" not in cell.removesuffix("00:00:00") and looks_like_date(cell))
+
+
+def is_financial_year(cell: str) -> bool:
+    """Whether it names two years that follow each other, as 2010-11 may."""
+    found = _SPAN_OF_YEARS.fullmatch(cell)
+    return bool(found and (int(found[1]) + 1) % 100 == int(found[2]))
 
 
 def parse_dates(cells: Any, name: str, reading: Reading) -> np.ndarray:
@@ -72,12 +90,12 @@ def parse_dates(cells: Any, name: str, reading: Reading) -> np.ndarray:
             dates[rows] = (
                 _either_way(parts, cells[int(rows[0])].as_py(), name, reading)
                 if form is _EITHER_WAY
-                else _assemble(parts)
+                else assemble(parts)
             )
             if (parts["year"] < 100).any():
-                reading.notes.append(f"'{name}' has two-digit years, read as 1950 to 2049.")
+                reading.note("short_years", f"'{name}' has two-digit years, read as 1950 to 2049.")
             if np.any(parts.get("zone", 0)):
-                reading.notes.append(f"The times in '{name}' were converted to UTC.")
+                reading.note("zone", f"The times in '{name}' were converted to UTC.")
     return dates
 
 
@@ -89,16 +107,37 @@ def parse_clock_times(cells: Any) -> np.ndarray:
     return hours
 
 
-def numbered_dates(values: np.ndarray) -> np.ndarray | None:
-    """Numbers as dates, if they all look like 20240131, or like a spreadsheet's day numbers from 1927 to 2091."""
-    known = values[~np.isnan(values)]
-    if len(known) and 10_000 <= known.min() <= known.max() <= 70_000:
+def numbered_dates(values: np.ndarray, name: str, *, asked: bool = False) -> np.ndarray | None:
+    """Numbers as dates: such as 20240131 or 202401311230, or a spreadsheet's day numbers from 1927 to 2091.
+
+    The name must say that they are dates, or else they must be too many to be valid by chance. If dates were
+    ``asked`` for, years and months such as 2024 and 202401 will do too.
+    """
+    low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    if 10_000 <= low <= high <= 70_000 and (asked or _DATE_NAME.search(name)):
         return np.datetime64("1899-12-30", "us") + np.round(values * 86_400).astype("timedelta64[s]")
-    if len(known) and 1700e4 < known.min() <= known.max() < 2200e4:
-        whole = np.nan_to_num(values)
-        dates = _assemble({"year": whole // 10_000, "month": whole // 100 % 100, "day": whole % 100})
-        return dates if np.isnat(dates).sum() == len(values) - len(known) else None
-    return None
+    digits = next((n for n in (4, 6, 8, 10, 12, 14) if 1700 <= low / 10 ** (n - 4) <= high / 10 ** (n - 4) < 2200), 0)
+    named = asked or (_STAMP_NAME.search(name) and (digits >= 8 or (digits == 6 and "yyyymm" in name.lower())))
+    if not digits or not (named or (digits == 8 and not re.search(r"(?i)id\b|no\b|num|code|key", name))):
+        return None
+    known = ~np.isnan(values)
+    if (values[known] % 1).any():
+        return None
+    whole = np.where(known, values, low).astype(np.int64)
+    fields = ("month", "day", "hour", "minute", "second")[: digits // 2 - 2]
+    parts: Parts = {
+        key: np.full(len(whole), key in ("month", "day"), int) for key in ("month", "day", "minute", "second")
+    }
+    parts |= {key: whole // 100 ** (len(fields) - 1 - k) % 100 for k, key in enumerate(fields)}
+    dates = assemble(parts | {"year": whole // 100 ** len(fields)})
+    if np.isnat(dates).any() or not (named or (len(np.unique(whole[:5000])) >= 8 and high - low > 31)):
+        return None
+    return np.where(known, dates, np.datetime64("NaT", "us"))
+
+
+def month_number(name: str) -> int:
+    """From 1, or 0 if it names no month."""
+    return _MONTHS.get(name.lower().rstrip("."), 0)
 
 
 def _extract(cells: Any, form: str) -> tuple[np.ndarray, Parts]:
@@ -121,11 +160,13 @@ def _number(key: str, text: str) -> float:
 
 
 def _seconds(parts: Parts) -> np.ndarray:
-    hour = np.where(parts["half"] > 0, parts["hour"] % 12 + 12 * (parts["half"] - 1), parts["hour"])
+    half = parts.get("half", 0)
+    hour = np.where(half > 0, parts["hour"] % 12 + 12 * (half - 1), parts["hour"])
     return 3600 * hour + 60 * parts["minute"] + parts["second"] - parts.get("zone", 0)
 
 
-def _assemble(parts: Parts) -> np.ndarray:
+def assemble(parts: Parts) -> np.ndarray:
+    """Instants from a year, a month or a quarter, and perhaps a day and a time; NaT where there is no such instant."""
     year = parts["year"] + np.select([parts["year"] < 50, parts["year"] < 100], [2000, 1900], 0)
     month = parts["month"] if "month" in parts else 3 * parts["quarter"] - 2
     start = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
@@ -141,8 +182,8 @@ def _assemble(parts: Parts) -> np.ndarray:
 def _either_way(parts: Parts, example: str, name: str, reading: Reading) -> np.ndarray:
     """Dates such as 03/04/2024: in the order that makes more of them valid, or else spaces them more evenly."""
     readings = {
-        True: _assemble(parts | {"day": parts["first"], "month": parts["other"]}),
-        False: _assemble(parts | {"day": parts["other"], "month": parts["first"]}),
+        True: assemble(parts | {"day": parts["first"], "month": parts["other"]}),
+        False: assemble(parts | {"day": parts["other"], "month": parts["first"]}),
     }
     invalid = {order: int(np.isnat(dates).sum()) for order, dates in readings.items()}
     if min(invalid.values()) == 0 < max(invalid.values()):
@@ -154,7 +195,9 @@ def _either_way(parts: Parts, example: str, name: str, reading: Reading) -> np.n
     order = "day, month, year" if day_first else "month, day, year"
     note = f"'{name}' has dates such as {example}, which could be read two ways; assumed {order}."
     choices = {"3 April (day first)": True, "4 March (month first)": False}
-    reading.assume("day_first", "03/04/2024 means", day_first, choices, note * (reading.day_first is None))
+    reading.assume("day_first", "03/04/2024 means", day_first, choices)
+    if reading.day_first is None:
+        reading.note("day_first", note, serious=True, day_first=not day_first)
     return readings[day_first]
 
 

@@ -30,7 +30,7 @@ _CODE_PAGES = {
 }
 # What Western text seldom has: a run of non-ASCII characters, or a symbol inside a word.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[a-z][¡-¬®-³¶-¿×÷ƒ„†‡ˆ‰‹˜™›ŠŒŽŸ][a-z]")
-_MARKUP = re.compile(rb"\s*(<\?xml|<!doctype|<html|<table|\[\s*[{\[]|\{\s*\"[^\"\n]*\"\s*:)", re.IGNORECASE)
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 def decode(content: bytes, reading: Reading) -> bytes:
@@ -44,16 +44,18 @@ def decode(content: bytes, reading: Reading) -> bytes:
         except (LookupError, UnicodeError) as error:
             raise DataError(f"There is no encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from error
         if lost := text.count("\ufffd"):
-            reading.notes.append(f"{lost:,} of the characters are not valid {encoding}, and show as \ufffd.")
+            reading.note("encoding", f"{lost:,} of the characters are not valid {encoding}, and show as \ufffd.")
         content = text.encode("utf-8", "replace")
     reading.format = encoding.upper()
     content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if len(re.findall(rb"[\x00-\x08\x0e-\x1a]", content[:4000])) > len(content[:4000]) / 100:
+    head = re.sub(rb"\x00+", b"\x00", content[:4000])  # Instruments pad their fields with runs of zero bytes.
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x1a]", head))
+    if controls > len(head) / 100 or controls + head.count(0) > len(head) / 8:
         raise DataError("This is not a table in a known format. Save the data as CSV, Excel, ODS, Parquet or Stata.")
     if _MARKUP.match(content):
-        raise DataError("This is HTML, XML or JSON, which cannot be read as a table. Save the data as CSV or Excel.")
+        raise DataError("This is HTML or XML, which cannot be read as a table. Save the data as CSV or Excel.")
     return content.replace(b"\x00", b"")
 
 
@@ -62,7 +64,7 @@ def _marked(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    head = content[:2000]
+    head = re.sub(rb"(?:\x00\x00){2,}", b"", content[:2000])  # Less any padding.
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -90,7 +92,7 @@ def _code_page(content: bytes, reading: Reading) -> str:
         best = from_bytes(sample, cp_isolation=list(_CODE_PAGES.values())[:-1]).best()
         encoding = best.encoding if best else encoding
     _offer(reading, encoding)
-    reading.notes.append(f"The file does not say its encoding; assumed {encoding}. Check any accented letters.")
+    reading.note("encoding", f"The file does not say its encoding; assumed {encoding}. Check any accented letters.")
     return encoding
 
 

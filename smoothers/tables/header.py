@@ -1,202 +1,214 @@
-"""Finding the row of column names, among titles, comments and units."""
+"""Finding the row of column names above the block of data, among titles, comments and units."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from smoothers.core.errors import DataError
-from smoothers.tables.cells import Grid, is_comment, kind
-from smoothers.tables.numbers import EXACT
+from smoothers.tables.block import Block, Shape
+from smoothers.tables.cells import Grid, kind
+from smoothers.tables.names import describes, is_annotation, names_from
 from smoothers.tables.table import Reading
 
-_HEAD_ROWS = 300
-_UNITS = re.compile(
-    r"[\[(].*[\])]|in .*|units?|[%‰$€£°1-]|[kcmnµμMG]?(m|g|s|l|L|Pa|Hz|V|A|W|Wh|J|N|mol|bar|t)[23²³]?|°?[CFK]|\S+/\S+"
-    r"|(?i:deg\w*( ?[cf])?|sec|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|yrs?|years?|pp[mbt]|mph|"
-    r"usd|eur|gbp|dollars?|percent|pct|count|ft|lbs?|db|rpm|ratio|index|y{2,4}-m+-d+)"
-)
+_HEAD_ROWS = (300, 3000)  # The second is for a file whose first rows are not yet a table.
+_HEAD_CELLS = 20  # A row; a wider file gives fewer rows.
+_DEEPEST = 6  # Rows in a heading.
 
 
 @dataclass(frozen=True, eq=False)
 class Heading:
-    """The top of a table.
+    """The top of a table. Rows are counted from 0.
 
     Attributes:
         names: One for each of the grid's columns; empty where there is none.
+        rows: Those that the names came from.
         start: The first row that may hold data.
-        typed: Which columns hold numbers or dates.
     """
 
     names: list[str]
+    rows: list[int]
     start: int
-    typed: np.ndarray
+    shape: Shape
 
 
 def find_heading(grid: Grid, filled: np.ndarray, reading: Reading) -> Heading:
     """``filled`` lists the rows that are not blank."""
-    numbers = filled[: max(_HEAD_ROWS * 20 // max(len(grid.columns), 20), 40)]
-    head = _Head(grid.rows(numbers), numbers)
-    if reading.header is None:
-        at, doubtful = head.guess()
-    elif reading.header and reading.header - 1 not in numbers:
-        raise DataError(f"Row {reading.header} is blank or too far down to hold the column names. Choose another.")
-    else:
-        at, doubtful = numbers.tolist().index(reading.header - 1) if reading.header else None, True
-    first = head.first_data_row() if at is None else at + 1
-    if doubtful:
-        choices = {"No row": 0} | {
-            f"Row {numbers[k] + 1}: {head.preview(k)}": int(numbers[k]) + 1 for k in head.near(first)
-        }
-        reading.assume("header", "The column names are in", 0 if at is None else int(numbers[at]) + 1, choices)
-    reading.leave_out(numbers[: first if at is None else at] + 1, "titles or comments above the table")
+    given = reading.declared_header if reading.header is None else reading.header
+    if given and given - 1 not in filled:
+        raise DataError(f"Row {given} is blank or past the end, so it cannot hold the column names. Choose another.")
+    skipped = filled[filled < (given or 0) - 1]
+    block = _block(grid, filled[len(skipped) :], named=bool(given))
+    at, rival = (0 if given else None, None) if given is not None else _guess(block)
+    first = block.first if at is None else at + 1
+    if reading.header is not None or (given is None and (at is None or rival is not None or block.counts_off(at))):
+        _offer(block, at, reading)
+    _note_preamble(block, skipped, first if at is None else at, reading)
     if at is None:
-        reading.notes += ["No row looks like column names, so the columns are numbered."] * (reading.header is None)
-        return Heading([""] * len(grid.columns), int(numbers[first]), head.typed)
-    while (
-        first < min(len(numbers) - 1, at + 4) and head.is_label[first] and (first > at + 1 or head.may_be_units(first))
-    ):
-        reading.leave_out([numbers[first] + 1], f"units or labels ({head.preview(first)})")
+        if given is None:
+            reading.note("no_names", "No row looks like column names, so the columns are numbered.", serious=True)
+        return Heading([""] * len(grid.columns), [], int(block.numbers[first]), block.shape)
+    if rival is not None and rival != at:
+        reading.note(
+            "header",
+            f"Took row {block.numbers[at] + 1} for the column names, but row {block.numbers[rival] + 1} could be too.",
+            serious=True,
+            header=int(block.numbers[rival]) + 1,
+        )
+    elif given is None and 3 * block.values[at] >= block.used[at] > 2 and not block.counts_off(at):
+        text = f"Took row {block.numbers[at] + 1} for the column names, though many of them are numbers."
+        reading.note("header", text, serious=True, header=0)
+    while first < min(len(block.rows) - 1, at + _DEEPEST) and _is_subheading(block, at, first):
         first += 1
-    return Heading(head.names(at, reading), int(numbers[first - 1]) + 1, head.typed)
+    names, sources = names_from(block, at, range(at + 1, first), reading)
+    for k in sorted(set(range(at + 1, first)) - set(sources)):
+        if not block.rule[k] or set(block.cells(k)) == {"-"}:
+            reading.leave_out("units", [block.numbers[k]], f"units or labels ({block.preview(k)})")
+    names = (names + [""] * len(grid.columns))[: len(grid.columns)]
+    return Heading(names, block.numbers[sources].tolist(), int(block.numbers[first - 1]) + 1, block.shape)
 
 
-class _Head:
-    """The first rows that are not blank."""
+def _block(grid: Grid, filled: np.ndarray, *, named: bool) -> Block:
+    for most in _HEAD_ROWS:
+        numbers = filled[: max(most * _HEAD_CELLS // max(len(grid.columns), _HEAD_CELLS), most // 8)]
+        block = Block(grid.rows(numbers), numbers, goes_on=len(numbers) < len(filled), named=named)
+        if len(numbers) == len(filled) or block.is_data[len(numbers) // 2 :].mean() > 0.8:
+            break
+    return block
 
-    def __init__(self, rows: list[tuple[str | None, ...]], numbers: np.ndarray) -> None:
-        self._rows, self._numbers = rows, numbers
-        kinds = np.array([[kind(cell) for cell in row] for row in rows])
-        self._comment = np.array([is_comment(next(filter(None, row))) for row in rows])
-        values, words, used = kinds == "value", kinds == "text", kinds != "blank"
-        with_values = np.flatnonzero(values.any(axis=1) & ~self._comment)
-        body = with_values[len(with_values) // 3 :] if len(with_values) else np.arange(len(rows))
-        self.typed = values[body].sum(axis=0) > words[body].sum(axis=0)
-        self._in_use = used[body].mean(axis=0) > 0.5
-        self._values, self._words = values[:, self.typed].sum(axis=1), words[:, self.typed].sum(axis=1)
-        self._used = used.sum(axis=1)
-        usual = int(self._in_use.sum())
-        self._wide = self._used > usual / 2
-        if usual == 2:  # Row names leave the first of two names blank, or out.
-            self._wide |= (
-                np.array([not row[0] or None in row for row in rows])
-                & (self._used == 1)
-                & (numbers == numbers[0])
-                & np.r_[self._values[1:] > self._words[1:], False]
-            )
-        self.is_label = (self._words > 0) & (self._values == 0)
-        self.is_label |= [set(filter(None, row)) == {"-"} for row in rows]
-        self._is_data = (self._values > self._words) & ~self._comment
 
-    def guess(self) -> tuple[int | None, bool]:
-        """The row of names, if any, and whether another reading is plausible."""
-        if not self.typed.any():
-            return int(np.argmax(self._wide & ~self._comment)), False
-        first = self.first_data_row()
-        if self._names_are_numbers(first):
-            return first, True
-        above = [k for k in range(first) if self._wide[k] and self._words[k]]
-        above = [k for k in above if not self._comment[k]] or [k for k in above[-1:] if self._fits(k)]
-        if not above:
-            return None, True
-        labels = [k for k in above if self.is_label[k] and self._used[k] >= self._in_use.sum()]
-        # Rows of words and numbers right under a full row of words are data with stray text in it.
-        at = labels[-1] if labels and self._runs_on(labels[-1], above[-1]) else above[-1]
-        while at - 1 in above and self._numbers[at - 1] + 1 == self._numbers[at] and self._is_subheading(at):
-            at -= 1
-        return at, len(above) > 1
+def _guess(block: Block) -> tuple[int | None, int | None]:
+    """The row of names, if any; and another that could be, or the same again if the choice was merely not unique."""
+    if not block.shape.typed.any():
+        return int(np.argmax(block.wide & ~block.comment)), None
+    first = block.first
+    above = [k for k in range(first) if _could_name(block, k)]
+    if block.counts_off(first) and not any(block.follows(k + 1) and _is_full(block, k) for k in above[-1:]):
+        return first, None
+    if not above:
+        return None, None
+    plain = [k for k in above if not block.comment[k]]
+    if plain and _is_full(block, plain[-1]) and _runs_on(block, plain[-1], above[-1]):
+        above = plain
+    while len(above) > 1 and _is_data_under(block, above[-2], above[-1]):
+        above.pop()
+    # Rows of words and numbers right under a full row of words are data with stray text in it.
+    labels = [k for k in above if block.is_label[k] and block.used[k] >= block.shape.width - 1]
+    last = above[-1]
+    if labels and _runs_on(block, labels[-1], last) and block.values[labels[-1] + 1 : last + 1].all():
+        last = labels[-1]
+    at, rival = last, None
+    for k in range(last - 1, max(last - _DEEPEST, -1), -1):
+        if not block.follows(k + 1) or (k not in above and not block.rule[k] and block.used[k] > block.shape.width):
+            break
+        if k in above:
+            at, rival = _better(block, k, at, rival)
+    return at, at if rival is None and len(above) > 1 else rival
 
-    def first_data_row(self) -> int:
-        """The first row with values, unless a few lines such as "Samples, 100" come before the names."""
-        data = np.flatnonzero(self._is_data & self._wide)
-        if not len(data):
-            return int(np.argmax(self._is_data)) if self._is_data.any() else min(1, len(self._rows) - 1)
-        for k in np.flatnonzero(self.is_label & self._wide & ~self._comment)[:10].tolist():
-            before, after = data[data < k], data[data > k]
-            apart = k and self._numbers[k] > self._numbers[k - 1] + 1
-            if (
-                0 < len(before) < min(len(after), 30)
-                and self._rows[k] not in self._rows[:k]
-                and (apart or self._used[k] > self._used[before].max())
-            ):
-                return int(after[0])
-        first = int(data[0])
-        while (
-            first
-            and self._is_data[first - 1]
-            and not self._words[first - 1]
-            and self._in_use.sum() > 1
-            and self._numbers[first - 1] + 1 == self._numbers[first]
-        ):
-            first -= 1
-        if first == 1 and self._wide[0] and self._words[0]:
-            return 1
-        return 1 if first == 0 and self._words[0] else first
 
-    def may_be_units(self, k: int) -> bool:
-        return self._are_units(k) or (self._words[k] == self.typed.sum() > 1)
+def _could_name(block: Block, k: int) -> bool:
+    width, row = block.shape.width, block.rows[k]
+    if not block.words[k] or block.rule[k]:
+        return False
+    if block.comment[k]:  # It must have one word for each column.
+        return block.lengths[k] == block.shape.length and block.used[k] >= min(width, max(width - 1, 2))
+    if block.wide[k]:
+        return True
+    if width == 2:  # Row names leave the first of two names blank, or out.
+        return k == 0 and (not row[0] or None in row) and bool(block.is_data[1:2].any())
+    # A survey writes a question once, over all its options, and no label over the respondent's number.
+    return (
+        block.used[k] > 1 and block.follows(k + 1) and block.wide[k + 1] and bool(row[0] and not block.rows[k + 1][0])
+    )
 
-    def names(self, at: int, reading: Reading) -> list[str]:
-        cells = list(self._rows[at])
-        if self._comment[at] and cells[0]:
-            bare = cells[0].lstrip("#/% ")
-            if reading.separator == " " and not bare:
-                cells = [*cells[1:], None]
-            elif bare and not (len(cells) > 1 and (cells[0] or "").startswith("# of")):
-                cells[0] = bare
-        width = int(np.flatnonzero(self._in_use).max(initial=0)) + 1
-        if reading.separator and width > 1 and cells[width - 1] is None and None not in cells[: width - 1]:
-            first = [row[0] for row in self._rows[at + 1 :]]
-            if len(set(first)) == len(first):  # R writes no name over its row names.
-                cells = ["", *cells[:-1]]
-        return [(cell or "").removeprefix(EXACT) for cell in cells]
 
-    def near(self, first: int) -> range:
-        return range(max(first - 12, 0), min(first + 2, len(self._rows)))
+def _is_full(block: Block, k: int) -> bool:
+    """Whether the row has a cell over each column, and none beyond them."""
+    return bool(block.filled[k][block.shape.in_use].all() and not block.filled[k][block.shape.length :].any())
 
-    def preview(self, k: int) -> str:
-        text = ", ".join(cell.removeprefix(EXACT) for cell in self._rows[k] if cell)
-        return text if len(text) <= 50 else text[:49] + "…"
 
-    def _runs_on(self, label: int, last: int) -> bool:
-        """Whether the rows after ``label``, up to ``last``, follow it directly and each have a value."""
-        adjacent = self._numbers[last] - self._numbers[label] == last - label
-        return bool(adjacent and self._values[label + 1 : last + 1].all())
+def _is_data_under(block: Block, upper: int, k: int) -> bool:
+    same_length = block.lengths[upper] == block.lengths[k] == block.shape.length
+    return bool(same_length and _is_full(block, upper) and _runs_on(block, upper, k) and block.is_stray(k))
 
-    def _fits(self, k: int) -> bool:
-        """Whether a comment has one word for each column."""
-        return self._used[k] - (self._rows[k][0] in ("#", "//")) in (
-            self._in_use.sum(),
-            self._in_use.sum() - (self._rows[k][0] == "#"),
-        )
 
-    def _are_units(self, k: int) -> bool:
-        cells = [cell for cell in self._rows[k] if cell]
-        return sum(bool(_UNITS.fullmatch(cell)) for cell in cells) > len(cells) / 2
+def _runs_on(block: Block, top: int, bottom: int) -> bool:
+    return bool(block.numbers[bottom] - block.numbers[top] == bottom - top)
 
-    def _is_subheading(self, k: int) -> bool:
-        """Whether this row says more about the names in the row above."""
-        cells = [cell for cell in self._rows[k - 1] if cell]
-        complete = len(set(cells)) == len(cells) >= max(self._used[k], self._in_use.sum() - 1)
-        repeats = len(set(filter(None, self._rows[k]))) < self._used[k]
-        is_stray = len(cells) == 1 and bool(re.search(r"\b\d+$", self.preview(k))) and " " not in cells[0]
-        return complete and (
-            is_stray or self._are_units(k) or (repeats and len(cells) > 2) or self._used[k] < len(cells) - 1
-        )
 
-    def _names_are_numbers(self, k: int) -> bool:
-        """Whether a first row holds years, or 0, 1, 2, …, and the rows under it do not."""
+def _better(block: Block, upper: int, lower: int, rival: int | None) -> tuple[int, int | None]:
+    """Which of two rows of a heading holds the names, and which other might."""
+    high, low = block.cells(upper), block.cells(lower)
+    beyond = [block.filled[k][block.shape.length :].any() for k in (upper, lower)]
+    if (beyond[0] and not beyond[1]) or (block.values[upper] > block.words[upper] and not block.counts_off(upper)):
+        return lower, rival
+    complete = len(high) >= max(len(low), block.shape.width - 1)
+    if is_annotation(low) and (complete or len(high) > len(low)) and not block.values[upper]:
+        return upper, None
+    if block.rows[upper][0] and not block.rows[lower][0] and not block.values[upper]:
+        return upper, None
+    if complete and any(is_annotation(block.cells(k)) for k in range(upper + 1, lower) if not block.rule[k]):
+        return upper, None
+    if not complete or is_annotation(high):
+        return lower, rival
+    if block.values[upper] or block.comment[upper]:
+        return lower, rival
+    if len(set(high)) > len(set(low)) and (len(high) > 2 or len(low) > 1):
+        return upper, None
+    if len(high) == 1 and " " not in high[0] and low[0].split()[-1].isdigit():  # A stray "about 2" under the name.
+        return upper, None
+    if block.rows[lower][0] in ("Ticker", "Symbols"):
+        return upper, None
+    if len(set(high)) < len(set(low)) or len(high) < 3:
+        return lower, rival
+    if describes(high, low):
+        annotated = lower + 1 < block.first and is_annotation(block.cells(lower + 1))
+        return upper, None if annotated else lower
+    return lower, upper
 
-        def counts(row: tuple[str | None, ...]) -> bool:
-            cells = [
-                (cell or "").removeprefix(EXACT) for cell, typed in zip(row, self.typed, strict=True) if typed and cell
-            ]
-            if not cells or not all(re.fullmatch("[0-9]{1,4}", cell) for cell in cells):
-                return False
-            values = list(map(int, cells))
-            years = all(1800 <= value <= 2100 for value in values) and len(set(values)) == len(values)
-            return years or (len(values) > 1 and values == list(range(len(values))))
 
-        if self._words[:k][self._wide[:k]].any():
+def _is_subheading(block: Block, at: int, k: int) -> bool:
+    """Whether row ``k`` says more about the names in row ``at``, and is not yet data."""
+    cells = block.cells(k)
+    if block.rule[k]:
+        return True
+    if block.values[k]:  # Years under a shared name.
+        return not block.rows[k][0] and not _is_full(block, at) and block.counts_off(k)
+    if block.is_label[k]:
+        if block.is_stray(k) and not is_annotation(cells) and block.words[k] < block.used[k]:
             return False
-        return counts(self._rows[k]) and not any(map(counts, self._rows[k + 1 : k + 20]))
+        covers = block.words[k] == block.shape.typed.sum() > 1 or block.words[k] > 2
+        sparse = not block.rows[k][0] and block.shape.width > 2 and block.follows(k)
+        return bool(k > at + 1 or covers or sparse or is_annotation(cells) or _is_above_subheading(block, k))
+    if block.comment[k] or not block.shape.typed.any() or any(kind(cell) != "text" for cell in cells):
+        return False
+    # Labels over columns of text alone, such as a survey's "Response", never come again in their columns.
+    below = block.rows[k + 1 :]
+    again = any(cell and any(row[j] == cell for row in below) for j, cell in enumerate(block.rows[k]))
+    shared = len(set(cells)) < len(cells) or any(cell.endswith("Response") for cell in cells)
+    return not again and not block.rows[k][0] and (shared or not _is_full(block, at))
+
+
+def _is_above_subheading(block: Block, k: int) -> bool:
+    """Whether a row with words in place of values has a plain sign of a heading under it, or is a full one itself."""
+    if block.shape.width > 2 and _is_full(block, k) and describes(block.cells(k - 1), block.cells(k)):
+        return True
+    return bool(block.is_label[k + 1] and is_annotation(block.cells(k + 1)))
+
+
+def _offer(block: Block, at: int | None, reading: Reading) -> None:
+    first = block.first if at is None else at + 1
+    near = range(max(first - 12, 0), min(first + 2, len(block.rows)))
+    choices = {"No row": 0} | {
+        f"Row {block.numbers[k] + 1}: {block.preview(k)}": int(block.numbers[k]) + 1 for k in near
+    }
+    reading.assume("header", "The column names are in", 0 if at is None else int(block.numbers[at]) + 1, choices)
+
+
+def _note_preamble(block: Block, skipped: np.ndarray, top: int, reading: Reading) -> None:
+    rows = np.r_[skipped, block.numbers[:top]]
+    if len(rows) > 5:
+        rows = np.arange(rows[0], rows[-1] + 1)  # With the blank ones, as a range.
+    if (block.is_data & block.wide)[:top].sum() >= max(3, len(block.run) / 4):
+        reading.leave_out("other_table", rows, "another table, above this one", serious=True)
+    else:
+        reading.leave_out("preamble", rows, "titles or comments above the table")

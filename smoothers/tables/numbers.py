@@ -29,6 +29,15 @@ def _pattern(decimal: str) -> str:
 PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
 _COMPILED = {decimal: re.compile(pattern, re.ASCII) for decimal, pattern in PATTERNS.items()}
 
+# What agencies put after a number: a footnote's mark, or letters for "provisional", "estimated" or "break in series".
+# Letters that could be a unit or a multiple, as in 5k and 10 M, are no flags.
+FLAG = (
+    r" ?(?:[*#†‡§]{1,3}|\((?:[A-Za-z]{1,2}|[0-9])\)|\[(?:[A-Za-z]{1,2}|(?:note )?[0-9]{1,2})\]|[¹²³⁴⁵]\)|[ᴱᵖʳᵉ])"
+    r"| (?:[bcdefnprsuz]{1,3}|[ACDEFPRUVX])|[eprEPR]"
+)
+BOUND = "(?:[<>]=?|[≤≥]) ?"
+_QUALIFIED = re.compile(f"{BOUND}(.*[0-9])|(.*[0-9])(?:{FLAG})")
+
 
 def marks_that_fit(cell: str) -> str:
     """The decimal marks under which this is a number."""
@@ -38,6 +47,12 @@ def marks_that_fit(cell: str) -> str:
 
 def looks_like_number(cell: str) -> bool:
     return cell.startswith(EXACT) or bool(marks_that_fit(cell))
+
+
+def looks_like_qualified(cell: str) -> bool:
+    """Whether it is a number with a flag after it, or a bound such as "<1"."""
+    found = _QUALIFIED.fullmatch(cell) if len(cell) < 40 else None
+    return bool(found and marks_that_fit(found[1] or found[2]))
 
 
 def parse_numbers(cells: Any, decimal: str) -> Array:
@@ -58,6 +73,12 @@ def parse_numbers(cells: Any, decimal: str) -> Array:
     for pattern, replacement in (replacements | {"m": "-", ",": "."}).items():
         written = pc.replace_substring_regex(written, pattern, replacement)
     return np.where(np.isnan(values), _floats(written) * np.where(negative, -1.0, 1.0), values)
+
+
+def narrowed(values: Array) -> np.ndarray:
+    """As whole numbers, if they all are."""
+    whole = len(values) and np.abs(values).max() < 2**53 and (values == np.round(values)).all()
+    return values.astype(np.int64) if whole else values
 
 
 def _floats(cells: Any) -> Array:

@@ -1,8 +1,8 @@
 """From an Excel or OpenDocument workbook to a grid of cells."""
 
+import contextlib
 import datetime
 import io
-import re
 import zipfile
 import zlib
 from typing import Any
@@ -10,61 +10,63 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from smoothers.core.errors import DataError
+from smoothers.core.text import count
 from smoothers.tables import limits
 from smoothers.tables.cells import Grid, kind
 from smoothers.tables.numbers import EXACT
+from smoothers.tables.sheets import repacked, without_far_cells
 from smoothers.tables.table import Reading
+from smoothers.tables.typed import chosen
 
-_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
-_FAR_ROW = re.compile(rb' r="[A-Z]+(\d{5,})"[^>/]*>')
-_ROW_REPEATS = re.compile(rb'number-rows-repeated="(\d+)"')
-_COLUMN_REPEATS = re.compile(rb'columns-repeated="(\d+)"[^>]*/>\s*<table:table-cell [^>]*value-type')
+_HIDDEN = 1e-12  # What a hidden sheet's numbers are worth: it is read only if no other has any.
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return any(name == "content.xml" or name.startswith("xl/") for name in archive.namelist())
+    names = [name.replace("\\", "/").lower() for name in archive.namelist()]
+    return any(
+        name in ("content.xml", "workbook.xml") or name.startswith("xl/") or "worksheets/" in name for name in names
+    )
 
 
 def read_sheet(content: bytes, reading: Reading) -> Grid:
     """The sheet that was asked for, or else the visible one with the most numbers."""
     try:
-        is_open_document = content.startswith(b"PK") and _check_size(zipfile.ZipFile(io.BytesIO(content)))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        worth = {sheet.name: _numbers_in(book.get_sheet_by_name(sheet.name)) for sheet in sheets}
-        visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible and worth[sheet.name]]
-        name = _asked_for(reading.sheet, list(worth)) or max(visible or worth, key=lambda name: worth[name], default="")
+        book, program = _opened(content, reading)
+        worth = {
+            sheet.name: _numbers_in(book.get_sheet_by_name(sheet.name))
+            * (1 if sheet.visible == SheetVisibleEnum.Visible else _HIDDEN)
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+        name = chosen(worth, reading, "sheet", "holds the most numbers")
         if not worth.get(name):
             raise DataError(f"The {f'sheet {name!r}' if name and len(worth) > 1 else 'workbook'} is empty.")
         sheet = book.get_sheet_by_name(name)
-        above = [[""]] * (sheet.start or (0, 0))[0]
-        grid = Grid.of(above + [[_as_text(cell) for cell in row] for row in sheet.to_python()])
+        rows = [
+            [_as_text(cell) for cell in row] if any(cell != "" for cell in row) else [""] for row in sheet.to_python()
+        ]
+        grid = Grid.of([[""]] * (sheet.start or (0, 0))[0] + rows)
     except PasswordError as error:
         raise DataError("The workbook is locked with a password. Save a copy without one.") from error
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, OverflowError) as error:
         raise DataError("The file is damaged, or is not a workbook. Save it again as Excel or CSV.") from error
-    reading.format = f"{'an OpenDocument' if is_open_document else 'an Excel'} workbook, sheet '{name}'"
-    if len(filled := [each for each in worth if worth[each]]) > 1:
-        note = f"Of {len(filled)} sheets, read '{name}', which holds the most numbers." * (reading.sheet is None)
-        reading.assume("sheet", "Sheet", name, {each: each for each in filled}, note)
+    reading.format = f"an {program} workbook, sheet '{name}'"
     return grid
 
 
-def _check_size(archive: zipfile.ZipFile) -> bool:
-    """Refuse what would exhaust memory: a sheet is held as a full rectangle. Returns whether it is OpenDocument."""
-    limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
-    for member in archive.infolist():
-        xml = archive.read(member)  # This also fails if the declared size was false.
-        if member.filename == "content.xml":
-            for table in xml.split(b"</table:table>"):
-                table = table[: table.rfind(b"value-type") + 10]
-                rows = table.count(b"<table:table-row") + sum(map(int, _ROW_REPEATS.findall(table)))
-                columns = max(map(int, _COLUMN_REPEATS.findall(table)), default=1)
-                limits.check_shape(rows, columns, limits.MAX_SHEET_CELLS)
-        elif "worksheets/" in member.filename and (letters := set(_FAR_COLUMN.findall(xml))):
-            columns = max(sum((c - 64) * 26**k for k, c in enumerate(reversed(name))) for name in letters)
-            limits.check_shape(max(map(int, _FAR_ROW.findall(xml)), default=1), columns, limits.MAX_SHEET_CELLS)
-    return "content.xml" in archive.namelist()
+def _opened(content: bytes, reading: Reading) -> tuple[CalamineWorkbook, str]:
+    if not content.startswith(b"PK"):
+        return CalamineWorkbook.from_filelike(io.BytesIO(content)), "Excel"
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    changed, strays = without_far_cells(archive)
+    if far := [address for addresses in strays.values() for address in addresses]:
+        listed = ", ".join(far[:5]) + f" and {len(far) - 5} more" * (len(far) > 5)
+        reading.note("strays", f"Left out {count(len(far), 'stray cell')} far from the data of a sheet: {listed}.")
+    program = "OpenDocument" if "content.xml" in archive.namelist() else "Excel"
+    if not changed:
+        with contextlib.suppress(CalamineError):  # Python's zip reader forgives small faults that calamine's does not.
+            return CalamineWorkbook.from_filelike(io.BytesIO(content)), program
+    return CalamineWorkbook.from_filelike(io.BytesIO(repacked(archive, changed))), program
 
 
 def _numbers_in(sheet: Any) -> float:
@@ -73,14 +75,6 @@ def _numbers_in(sheet: Any) -> float:
     head = sheet.to_python(nrows=100)
     kinds = [kind(_as_text(cell)) for row in head for cell in row]
     return (kinds.count("value") + kinds.count("text") / 100) * sheet.height / max(len(head), 1)
-
-
-def _asked_for(sheet: str | int | None, names: list[str]) -> str | None:
-    if sheet is None or sheet in names:
-        return sheet
-    if isinstance(sheet, int) and 0 <= sheet < len(names):
-        return names[sheet]
-    raise DataError(f"There is no sheet {sheet!r}. Choose one of {', '.join(map(repr, names))}.")
 
 
 def _as_text(cell: Any) -> str:

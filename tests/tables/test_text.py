@@ -189,7 +189,7 @@ def test_quotes():
         (b"x,y\n", "no rows"),
         (b"%PDF-1.7", "a PDF"),
         (bytes(range(256)) * 9, "not a table"),
-        (b'[{"x": 1}]', "JSON"),
+        (b"<html><table>", "HTML"),
         (b"PK\x03\x04cut", "damaged"),
         (b"x,y\n" + b"1,5,2\n3,4\n" * 9, "more cells"),
         (b"1," * 2500 + b"\n", "2,000 columns"),
