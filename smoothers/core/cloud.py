@@ -41,7 +41,7 @@ class Cloud:
     @classmethod
     def of(cls, x: Array, y: Array, weight: Array | None = None, single: Array | None = None) -> "Cloud":
         """One node per row, in the order given. ``x`` has shape (d, m) or (m,). Bin counts are fitted this way."""
-        x, y = np.ascontiguousarray(np.atleast_2d(x), dtype=float), np.ascontiguousarray(y, dtype=float)
+        x, y = np.array(x, dtype=float, order="C", ndmin=2, copy=None), np.ascontiguousarray(y, dtype=float)
         return cls(x, np.ones(len(y)) if weight is None else weight, y, np.zeros(len(y)), single)
 
     def __len__(self) -> int:
@@ -86,7 +86,10 @@ class Cloud:
 
     def merged(self) -> "Cloud":
         """Sorted, with one node per distinct position. Nothing is approximated."""
-        cloud = self.take(np.argsort(self.x[0]) if len(self.x) == 1 else np.lexsort(self.x[::-1]))
+        if len(self.x) == 1 and self.single is None:
+            nodes = _merged_line(self.x[0], self.weight, self.y, self.scatter, self.x[0].argsort())
+            return Cloud(nodes[:1], nodes[1], nodes[2], nodes[3])
+        cloud = self.take(np.lexsort(self.x[::-1]))
         moved = (cloud.x[:, 1:] != cloud.x[:, :-1]).any(axis=0)
         if moved.all():
             return cloud
@@ -138,6 +141,22 @@ def _binned(x: Array, weight: Array, y: Array, scatter: Array, origin: Array, de
             nodes = _summarise_space(x, weight, y, scatter, cell, rows, first)
         nodes = nodes.take(np.argsort(nodes[0]), axis=1)
     return Cloud(nodes[:-3], nodes[-3], nodes[-2], nodes[-1])
+
+
+@compiled
+def _merged_line(x: Array, weight: Array, y: Array, scatter: Array, order: Indices) -> Array:
+    """The rows x, weight, y and scatter of `Cloud.merged`, by Welford's updates."""
+    nodes, last = np.empty((4, len(x))), -1
+    for i in order:
+        if last < 0 or x[i] != nodes[0, last]:
+            last += 1
+            nodes[0, last], nodes[1, last], nodes[2, last], nodes[3, last] = x[i], weight[i], y[i], scatter[i]
+        else:
+            miss, total = y[i] - nodes[2, last], nodes[1, last] + weight[i]
+            nodes[3, last] += scatter[i] + miss * miss * nodes[1, last] * weight[i] / total
+            nodes[2, last] += miss * weight[i] / total
+            nodes[1, last] = total
+    return nodes[:, : last + 1].copy()
 
 
 @compiled

@@ -96,6 +96,8 @@ def as_columns(data: Any, name: str) -> list[Column]:
     """The columns of an (n,) or (n, d) input. Unnamed ones are called ``name``, or ``name1``, ``name2``, …"""
     if isinstance(data, Column):
         return [data]
+    if type(data) is np.ndarray and data.ndim == 1 and not data.dtype.names:  # The usual case, quickly.
+        return [_convert(data, name)]
     if isinstance(data, list | tuple) and data and all(isinstance(item, Column) for item in data):
         return list(data)
     labelled = isinstance(data, pd.DataFrame | pd.Series)

@@ -29,7 +29,8 @@ class LocalFit:
 
     def derivative(self, exponents: Exponents) -> Array:
         """The estimate of any derivative whose term is in the basis."""
-        return self._sums.coefficients[self.basis.locate(exponents)[0]] * self._unit(exponents)
+        coefficients = self._sums.coefficients[self.basis.locate(exponents)[0]]
+        return coefficients * self._unit(exponents) if any(exponents) else coefficients.copy()
 
     @property
     def estimate(self) -> Array:

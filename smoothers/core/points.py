@@ -23,6 +23,9 @@ def as_points(points: Any, columns: Sequence[Column | str]) -> Array:
     Labelled points are matched by name, and each must be of its column's kind. A bare name stands for any kind.
     """
     d = len(columns)
+    are_floats = d == 1 and type(points) is np.ndarray and points.ndim == 1 and points.dtype == float
+    if are_floats and getattr(columns[0], "kind", "number") == "number" and not np.isinf(points).any():
+        return points[:, None]  # The usual case, quickly.
     given = _one_per_column(_in_order(points, columns), d)
     if len(given) != d:
         names = ", ".join(getattr(column, "name", column) for column in columns)  # type: ignore[misc]

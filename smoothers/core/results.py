@@ -1,8 +1,10 @@
 """What selectors and estimators hand back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import UserList
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,22 @@ class Step:
 
     text: str
     formula: str = ""
+
+
+class LaterSteps(UserList[Step]):
+    """A list of steps that are written when first read, since writing them takes a tenth of a small fit's time."""
+
+    def __init__(self, steps: Iterable[Step] = ()) -> None:
+        self._unread, self._lock = steps, Lock()
+
+    @property
+    def data(self) -> list[Step]:  # type: ignore[override]
+        with self._lock:
+            self._unread = steps = self._unread if isinstance(self._unread, list) else list(self._unread)
+        return steps
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (self.data,)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

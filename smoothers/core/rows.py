@@ -77,6 +77,8 @@ def check_rows(
         frequencies: Each row stands for this many equal rows.
         clusters: A label per row.
     """
+    if weights is frequencies is clusters is None and (complete := _as_they_are(columns)) >= max(minimum, 1):
+        return Rows(list(columns), [], complete, complete)
     extras = {"weights": _weights(weights, "weights"), "frequencies": _weights(frequencies, "frequencies")}
     extras["clusters"] = None if clusters is None else as_labels(clusters, "clusters")
     given = {role: column for role, column in extras.items() if column is not None}
@@ -98,6 +100,15 @@ def check_rows(
     codes = _renumbered(values["clusters"].astype(np.int64)) if "clusters" in values else None
     notes += dropped + _worth(n, size)
     return Rows(every[: len(columns)], notes, n, size, weight, single, codes, kept)
+
+
+def _as_they_are(columns: Sequence[Column]) -> int:
+    """The number of rows if they need no pairing and all are complete, which is the usual case; otherwise 0."""
+    size = len(columns[0].values)
+    for column in columns:
+        if column.index is not None or len(column.values) != size or not np.isfinite(column.values).all():
+            return 0
+    return size
 
 
 def _renumbered(codes: Indices) -> Indices:

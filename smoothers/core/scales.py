@@ -37,7 +37,7 @@ class Scale:
 
 def in_units(value: Any, unit: float, power: int) -> Any:
     """``value`` times ``unit`` to a power, a factor at a time, so that only a result out of range overflows."""
-    if isinstance(value, np.ndarray | np.generic):
+    if power and isinstance(value, np.ndarray | np.generic):
         with np.errstate(over="ignore", under="ignore"):
             return _times(value, unit, power)
     return _times(value, float(unit), power)

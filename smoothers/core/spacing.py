@@ -18,10 +18,14 @@ def projection(x: Array) -> Array:
 
 
 class Spacing:
-    """The distinct positions in ``x`` (d, n), indexed when first needed."""
+    """The distinct positions in ``x`` (d, n), indexed when first needed.
 
-    def __init__(self, x: Array) -> None:
-        self._x = x
+    Args:
+        distinct: On a line, those positions in order, if they are at hand.
+    """
+
+    def __init__(self, x: Array, distinct: Array | None = None) -> None:
+        self._x, self._distinct = x, distinct
 
     def distance(self, points: Array, k: int, beyond: Array | float = 0.0) -> Array:
         """From each of ``points`` (m, d) to its k-th nearest, or to the farthest if there are fewer.
@@ -39,7 +43,7 @@ class Spacing:
 
     @cached_property
     def _full(self) -> Any:
-        return _index(self._x)
+        return _index(self._x) if self._distinct is None else self._distinct
 
     @cached_property
     def _thinned(self) -> Any:

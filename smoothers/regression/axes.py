@@ -10,7 +10,7 @@ import pandas as pd
 
 from smoothers.core.basis import Exponents, along
 from smoothers.core.columns import Column
-from smoothers.core.compiled import Array
+from smoothers.core.compiled import Array, compiled
 from smoothers.core.errors import DataError, ExtrapolationWarning
 from smoothers.core.points import as_points
 from smoothers.regression.options.circle import Circle
@@ -46,6 +46,8 @@ class Axes:
     def inward(self, points: Any, *, warn: bool = False) -> Array:
         """`wrap`, and in standard units. ``warn`` tells the caller's caller of points beyond the data."""
         where = self._sample.inward(self.wrap(points))
+        if not _any_outside(where, self._sample.lower, self._sample.span):
+            return where
         if (np.abs(where) > _ABSURD).any():
             raise DataError("Some of the points lie absurdly far from the data. Check their units.")
         if warn:
@@ -83,7 +85,7 @@ class Axes:
 
     def lattice(self, points: int | None) -> Array:
         """So many even points along each axis: (k,) for one predictor, else (k, d)."""
-        axes = [np.linspace(*ends, points or _GRID_POINTS[len(self.ends)]) for ends in self.ends]
+        axes = [_even(*ends, points or _GRID_POINTS[len(self.ends)]) for ends in self.ends]
         return axes[0] if len(axes) == 1 else np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, len(axes))
 
     def columns(self, points: Array) -> list[Column]:
@@ -99,3 +101,20 @@ class Axes:
                 name += "_"
             frame[name] = column.restore(column.values)
         return pd.DataFrame({**frame, **results})
+
+
+@compiled
+def _any_outside(points: Array, lower: Array, span: Array) -> bool:
+    """Whether any point lies beyond the data's range by more than rounding."""
+    for t in range(len(points)):
+        for j in range(len(span)):
+            if abs(points[t, j] - lower[j] - span[j] / 2) > span[j] * (0.5 + 1e-9):
+                return True
+    return False
+
+
+def _even(lower: float, upper: float, count: int) -> Array:
+    """`np.linspace`, at a quarter of its cost."""
+    points = np.arange(count) * ((upper - lower) / max(count - 1, 1)) + lower
+    points[max(count - 1, 1) :] = upper
+    return points

@@ -16,6 +16,7 @@ from smoothers.core.lazy import cached_property
 from smoothers.core.notes import Note, as_note
 from smoothers.core.points import scattered, where_known
 from smoothers.core.results import Band, Bandwidth
+from smoothers.core.selectors import resolve
 from smoothers.core.text import Summarised, plain
 from smoothers.regression.axes import Axes, Derivative
 from smoothers.regression.bands import confidence_band, standard_error
@@ -102,8 +103,10 @@ class RegressionFit(Summarised):
         sample, request, periods = prepared.sample, prepared.request, prepared.request.periods
         self._smoother = Smoother(self._problem, choose(prepared, self._problem, bandwidth), prepared.link)
         floor = Floor(self._smoother) if widen else None
+        chosen = self._smoother.bandwidth
+        asked = selector.name if (selector := resolve(bandwidth, "regression", sample.d)) else chosen.asked
         self.bandwidth: Bandwidth = replace(
-            self._smoother.bandwidth, names=sample.names, columns=sample.columns, floor=floor
+            chosen, names=sample.names, columns=sample.columns, floor=floor, asked=asked
         )
         self.rows, self.n, self.names, self.response = sample.rows, sample.rows.n, sample.names, sample.response.name
         self.kernel, self.degree = self._problem.kernel.name, self._problem.degree

@@ -7,7 +7,7 @@ import numpy as np
 
 from smoothers.core.basis import Basis, full_basis
 from smoothers.core.cloud import Cloud
-from smoothers.core.compiled import Array
+from smoothers.core.compiled import Array, compiled
 from smoothers.core.engine import LocalFit, local_fit
 from smoothers.core.kernels import GAUSSIAN, Kernel
 from smoothers.core.lazy import cached_property
@@ -51,7 +51,7 @@ class Problem:
             return np.zeros((len(points), 1))
         terms = len(basis or self.basis)
         neighbours = (max(3, terms + 1) if self.sample.d == 1 else max(5, terms)) + spare
-        least = h if isinstance(h, float) else np.min(h, axis=-1)
+        least = h.min(axis=-1) if isinstance(h, np.ndarray) and h.ndim else h
         half = self.kernel.width / 2
         return half * self.design.spacing.distance(points, neighbours, least / half)[:, None]
 
@@ -88,11 +88,15 @@ class Problem:
     @cached_property
     def limits(self) -> tuple[float, float]:
         """With one predictor: the narrowest and the widest bandwidth worth having."""
-        cloud, n = self.sample.detail, self.sample.size
-        gaps = cloud.x[0, 1:] - cloud.x[0, :-1]
-        gaps.partition(len(gaps) // 2)
-        typical_gap = float(gaps[len(gaps) // 2])
-        quartiles = cloud.x[0, cloud.weight.cumsum().searchsorted((n / 4, 3 * n / 4))]
-        span = float(self.sample.span[0])
-        narrowest = max(typical_gap / 2, float(quartiles[1] - quartiles[0]) * max(1 / n, _FINEST), span * 1e-12)
+        cloud, n, span = self.sample.detail, self.sample.size, float(self.sample.span[0])
+        typical_gap, middle_half = _gap_and_middle_half(cloud.x[0], cloud.weight, n)
+        narrowest = max(typical_gap / 2, middle_half * max(1 / n, _FINEST), span * 1e-12)
         return min(narrowest, span / 20) * self.kernel.width, span * self.kernel.width
+
+
+@compiled
+def _gap_and_middle_half(x: Array, weight: Array, n: float) -> tuple[float, float]:
+    """Of sorted nodes: the median gap between them, and the interquartile range of their rows."""
+    gaps, passed = x[1:] - x[:-1], np.cumsum(weight)
+    quartiles = x[np.searchsorted(passed, n / 4)], x[np.searchsorted(passed, 3 * n / 4)]
+    return np.partition(gaps, len(gaps) // 2)[len(gaps) // 2], quartiles[1] - quartiles[0]

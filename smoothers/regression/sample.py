@@ -104,7 +104,7 @@ class Sample:
     def d(self) -> int:
         return len(self.x)
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
@@ -173,7 +173,7 @@ class Sample:
 
     @cached_property
     def spacing(self) -> Spacing:
-        return Spacing(self.x)
+        return Spacing(self.x, self.exact.x[0] if self.d == 1 and self.n <= EXACT_ROWS else None)
 
     @cached_property
     def exact(self) -> Cloud:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Smoother:
     ) -> None:
         self.problem, self.sample, self.bandwidth, self._quick = problem, problem.sample, bandwidth, quick
         self.link = link or Link(problem.sample.y_scale)
-        self.h = np.clip(bandwidth.h / problem.sample.sd, 1 / _EXTREME, _EXTREME)
+        self.h = np.minimum(np.maximum(bandwidth.h / problem.sample.sd, 1 / _EXTREME), _EXTREME)
 
     @cached_property
     def cloud(self) -> Cloud:
@@ -118,10 +119,13 @@ class Smoother:
             values = self.link.derivative(lambda order: self._guarded(points, order[0]), exponents)
         else:
             fit = self.problem.fit(self.working, points, self.widened(points, self.chosen(points), flat=bandwidth.flat))
-            held = np.clip(fit.estimate, *self.link.limits) if bandwidth.guarded else fit.estimate
-            free = np.isclose(held, fit.estimate, rtol=0, atol=1e-9)
-            values = self.link.derivative(lambda order: fit.derivative(order) * free if any(order) else held, exponents)
+            values = self.link.derivative(partial(self._held, fit) if bandwidth.guarded else fit.derivative, exponents)
         return self.per_unit(values, exponents)
+
+    def _held(self, fit: LocalFit, exponents: Exponents) -> Array:
+        """η within its limits, or a derivative of that."""
+        held = np.clip(fit.estimate, *self.link.limits)
+        return fit.derivative(exponents) * (np.abs(held - fit.estimate) <= 1e-9) if any(exponents) else held
 
     def _guarded(self, points: Array, order: int) -> Array:
         def line(x: Array, order: int) -> Array:

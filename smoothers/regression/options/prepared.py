@@ -45,7 +45,8 @@ class Prepared:
         self.request, periods = request, request.periods
         rows, self.counted = request.rows()
         self._unfolded, self.circle = rows.columns[:-1], Circle.of(rows.columns, periods)
-        self.observed = self.sample = Sample.of_rows(replace(rows, columns=self.circle.folded(rows.columns)))
+        rows = replace(rows, columns=self.circle.folded(rows.columns)) if self.circle else rows
+        self.observed = self.sample = Sample.of_rows(rows)
         self._turn = self.circle.in_units(self.observed.centre, self.observed.sd)
         self._set_aside = None
         if request.robust and self.observed.y_scale.lower < self.observed.y_scale.upper:

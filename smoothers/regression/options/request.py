@@ -92,8 +92,10 @@ class Request:
     def periods(self) -> tuple[float | None, ...]:
         """Each predictor's period in its own units, or None. A time of day has one unless told otherwise."""
         d = len(self.predictors)
+        if self.period is None:
+            return tuple([_period(None, column) for column in self.predictors])
         several = isinstance(self.period, list | tuple) or np.ndim(self.period) > 0
-        if (len(self.period) != d) if several else (d > 1 and self.period is not None and self.period is not False):
+        if (len(self.period) != d) if several else (d > 1 and self.period is not False):
             example = (24, *[None] * (d - 1)) if d > 1 else 24
             raise DataError(f"Give one period for each predictor, with None where there is none, such as {example}.")
         given = list(self.period) if several else [self.period] * d

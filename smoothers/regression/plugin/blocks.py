@@ -37,8 +37,15 @@ class Blocks:
             x = cloud.x[0]
             nodes = np.unique(x.searchsorted(np.linspace(x[0], x[-1], count + 1)[:-1]))
             return np.r_[np.r_[0.0, cloud.weight.cumsum()][nodes], n]
-        # The remainder goes to the last block, as in R.
-        return np.array([*(block * (n // count) for block in range(count)), n], dtype=float)
+        return _equal_counts(float(n), count)
+
+
+@compiled
+def _equal_counts(n: float, count: int) -> Array:
+    """The remainder goes to the last block, as in R."""
+    edges = np.arange(count + 1) * (n // count)
+    edges[count] = n
+    return edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,17 +83,17 @@ def blocked_pilot(cloud: Cloud, n: float, *, blocks: Blocks | None = None, order
     """Fit the pilot for derivative ``order`` (quartics, by default) to the sorted nodes of n rows."""
     rule, terms = blocks or Blocks(), order + 3
     most = rule.tried(n)
-    fits = {
-        count: _fit_blocks(cloud.x[0], cloud.weight, cloud.y, cloud.scatter, rule.edges(cloud, n, count), order)
-        for count in {*range(1, most + 1), rule.fixed or 1}
-    }
-    fitted = terms * np.array([len(fits[count][0]) for count in range(1, most + 1)])
-    rss = np.maximum([fits[count][1] for count in range(1, most + 1)], n * NOISE_FLOOR)
-    cp = rss / (rss[-1] / (n - fitted[-1])) - (n - 2 * fitted)
-    count = rule.fixed or int(cp.argmin()) + 1
-    table, chosen_rss, curvature, cross = fits[count]
-    freedom = n - terms * len(table)
-    return BlockedPilot(count, cp, max(chosen_rss / freedom, NOISE_FLOOR), curvature, cross, table, freedom, rule)
+    counts = [*range(1, most + 1), *([rule.fixed] if rule.fixed else [])]
+    fits = [
+        _fit_blocks(cloud.x[0], cloud.weight, cloud.y, cloud.scatter, rule.edges(cloud, n, k), order) for k in counts
+    ]
+    spare = [n - terms * len(table) for table, *_ in fits]
+    rss = [max(fit[1], n * NOISE_FLOOR) for fit in fits]
+    cp = [rss[k] * spare[most - 1] / rss[most - 1] - (2 * spare[k] - n) for k in range(most)]
+    best = most if rule.fixed else cp.index(min(cp))
+    table, chosen_rss, curvature, cross = fits[best]
+    variance = max(chosen_rss / spare[best], NOISE_FLOOR)
+    return BlockedPilot(counts[best], np.array(cp), variance, curvature, cross, table, spare[best], rule)
 
 
 @compiled

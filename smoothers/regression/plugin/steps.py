@@ -1,21 +1,39 @@
 """A plug-in rule's findings as a `Bandwidth`: in the data's units, in words and formulas, and with its notes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from smoothers.core.kernels import pilot_constant
 from smoothers.core.notes import Note
-from smoothers.core.results import Bandwidth, Step
+from smoothers.core.results import Bandwidth, LaterSteps, Step
 from smoothers.core.text import count, tex
 from smoothers.regression.plugin.blocks import NOISE_FLOOR
 from smoothers.regression.plugin.recipe import Curvature, Noise, PlugInFindings, Recipe
 
 
 def explained(recipe: Recipe, found: PlugInFindings, notes: Sequence[Note] = ()) -> Bandwidth:
-    account = _Account(recipe, found)
-    explanation = list(account.explanation())
-    h = found.h * recipe.sample.scales[0].sd
-    return Bandwidth(h, recipe.name, account.steps, explanation, [*notes, *_notes(recipe, found)], findings=found)
+    h, numbers = found.h * recipe.sample.scales[0].sd, _numbers(recipe, found)
+    explanation = LaterSteps(_Account(recipe, found, numbers).explanation())
+    return Bandwidth(h, recipe.name, numbers, explanation, [*notes, *_notes(recipe, found)], findings=found)
+
+
+def _numbers(recipe: Recipe, found: PlugInFindings) -> dict[str, Any]:
+    """The pilots and functionals by name, in the data's units."""
+    units, s, pilot, noise = recipe.sample.in_units, recipe.order, found.pilot, found.noise
+    numbers = {
+        "blocks": pilot.count,
+        "sigma2_pilot": units(pilot.variance, y=2),
+        f"theta{s}{s}_pilot": units(pilot.curvature, y=2, x=-2 * s),
+        f"theta{s}{s + 2}_pilot": units(pilot.cross, y=2, x=-2 * s - 2),
+    }
+    if recipe.unequal_noise:
+        numbers["integrated_variance"] = units((noise if noise.has_residuals else found.pilot_noise).total, y=2, x=1)
+    if found.measured:
+        numbers["g"], numbers[f"theta{s}{s}"] = units(found.measured.g, x=1), units(found.theta, y=2, x=-2 * s)
+        numbers["lambda"], numbers["sigma2"] = units(noise.width or 0.0, x=1), units(noise.variance, y=2)
+    if found.solved:
+        numbers["g_solved"] = units(found.solved.g, x=1)
+    return numbers
 
 
 def _notes(recipe: Recipe, found: PlugInFindings) -> Iterator[Note]:
@@ -41,32 +59,29 @@ def _notes(recipe: Recipe, found: PlugInFindings) -> Iterator[Note]:
 
 
 class _Account:
-    """Writing each step also records its numbers, by name, in ``steps``."""
+    """The steps in words and formulas."""
 
-    def __init__(self, recipe: Recipe, found: PlugInFindings) -> None:
+    def __init__(self, recipe: Recipe, found: PlugInFindings, numbers: Mapping[str, Any]) -> None:
         self._recipe, self._found, self._sample, self._order = recipe, found, recipe.sample, recipe.order
         self._theta, self._cross = f"{self._order}{self._order}", f"{self._order}{self._order + 2}"
-        self.steps: dict[str, Any] = {}
+        self._numbers = numbers
 
     def explanation(self) -> Iterator[Step]:
         found = self._found
         yield self._blocks()
         if found.measured:
-            yield self._pilot_bandwidth(found.measured.g)
+            yield self._pilot_bandwidth()
             yield self._curvature(found.measured)
             yield self._noise()
         if found.solved:
-            yield self._equation(found.solved.g)
+            yield self._equation()
             yield self._curvature(found.solved)
         yield self._balance()
 
     def _blocks(self) -> Step:
         pilot, order = self._found.pilot, self._order
-        self.steps["blocks"] = pilot.count
-        variance = self._record("sigma2_pilot", pilot.variance, y=2)
-        theta = self._record(f"theta{self._theta}_pilot", pilot.curvature, y=2, x=-2 * order)
-        cross = self._record(f"theta{self._cross}_pilot", pilot.cross, y=2, x=-2 * order - 2)
-        self._record_total(self._found.pilot_noise)
+        names = ("sigma2", f"theta{self._theta}", f"theta{self._cross}")
+        variance, theta, cross = (self._shown(f"{name}_pilot") for name in names)
         what = "range" if pilot.rule.equal_widths else "rows"
         return Step(
             f"Cut the {what} into {count(pilot.count, 'block')} ({'fixed' if pilot.rule.fixed else 'the lowest Cp'}) "
@@ -75,20 +90,20 @@ class _Account:
             rf"\hat\theta^Q_{{{self._cross}}}={cross}",
         )
 
-    def _pilot_bandwidth(self, g: float) -> Step:
+    def _pilot_bandwidth(self) -> Step:
         power = 2 * self._order + 3
         constant = pilot_constant(self._recipe.problem.kernel, self._order, positive=self._found.pilot.cross > 0)
         law = self._power_law(
-            constant, self._found.pilot_noise, tex(abs(self.steps[f"theta{self._cross}_pilot"])), power
+            constant, self._found.pilot_noise, tex(abs(self._numbers[f"theta{self._cross}_pilot"])), power
         )
         return Step(
             "Find the pilot bandwidth that is best for measuring the curvature.",
             rf"g=C_2\left[\frac{{{self._noise_symbol('_Q')}}}{{|\hat\theta^Q_{{{self._cross}}}|\,n}}\right]"
-            rf"^{{1/{power}}}={law}={self._record('g', g, x=1)}",
+            rf"^{{1/{power}}}={law}={self._shown('g')}",
         )
 
     def _curvature(self, curvature: Curvature) -> Step:
-        shown = self._record(f"theta{self._theta}", curvature.theta, y=2, x=-2 * self._order)
+        shown = tex(self._sample.in_units(curvature.theta, y=2, x=-2 * self._order))
         ends = f", leaving out {curvature.trim * 100:.3g} % of the range at each end" if curvature.trim else ""
         return Step(
             f"Measure the curvature with a local polynomial of degree {self._order + 1} at g{ends}.",
@@ -96,21 +111,19 @@ class _Account:
         )
 
     def _noise(self) -> Step:
-        noise = self._found.noise
-        self._record_total(noise)
         return Step(
             "Measure the noise from the residuals of a local linear fit at its own best bandwidth, λ.",
             r"\lambda=C_3\left[\frac{\hat\sigma_Q^4(b-a)}{(\hat\theta_{22}n)^2}\right]^{1/9}"
-            rf"={self._record('lambda', noise.width or 0.0, x=1)},\quad\hat\sigma^2=\frac{{\mathrm{{RSS}}}}"
-            rf"{{n-2\,\mathrm{{tr}}\,S+\mathrm{{tr}}\,SS^\top}}={self._record('sigma2', noise.variance, y=2)}",
+            rf"={self._shown('lambda')},\quad\hat\sigma^2=\frac{{\mathrm{{RSS}}}}"
+            rf"{{n-2\,\mathrm{{tr}}\,S+\mathrm{{tr}}\,SS^\top}}={self._shown('sigma2')}",
         )
 
-    def _equation(self, g: float) -> Step:
+    def _equation(self) -> Step:
         power = 2 * self._order + 1
         factor = self._sample.in_units(self._recipe.equation_factor(self._found.pilot), x=2) ** (1 / (power + 2))
         return Step(
             "Tie the pilot to h itself, and solve for the h that its own curvature reproduces.",
-            rf"g(h)={tex(factor)}\,h^{{{power}/{power + 2}}}={self._record('g_solved', g, x=1)}",
+            rf"g(h)={tex(factor)}\,h^{{{power}/{power + 2}}}={self._shown('g_solved')}",
         )
 
     def _balance(self) -> Step:
@@ -123,13 +136,8 @@ class _Account:
             rf"={tex(self._sample.in_units(found.formula, x=1))}",
         )
 
-    def _record(self, name: str, value: float, *, x: int = 0, y: int = 0) -> str:
-        self.steps[name] = self._sample.in_units(value, x=x, y=y)
-        return tex(self.steps[name])
-
-    def _record_total(self, noise: Noise) -> None:
-        if self._recipe.unequal_noise and noise.has_residuals:
-            self._record("integrated_variance", noise.total, y=2, x=1)
+    def _shown(self, name: str) -> str:
+        return tex(self._numbers[name])
 
     def _noise_symbol(self, subscript: str) -> str:
         return rf"\int\hat v{subscript}" if self._recipe.unequal_noise else rf"\hat\sigma^2{subscript}(b-a)"
