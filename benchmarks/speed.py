@@ -76,6 +76,11 @@ def rows() -> Iterator[Row]:
             )
         yield within(work, seconds(ours), "One binning pass", seconds(floor), 10)
 
+        for n, rounds, target in ((10**4, 40, 3), (10**6, 6, 15)):
+            ours, theirs = race("rsw-1", n, rounds, [regression("auto"), r("bam")])
+            work, check = f"`auto` and its grid, n = {_SIZES[n]}", _as_accurate("rsw-1", ours, theirs)
+            yield faster(work, seconds(ours), "R `bam`, discrete", seconds(theirs), target, *check)
+
         for model in ("normal", "exponential"):
             for n, rounds, target in ((10**4, 200, 1), (10**6, 20, 2)):
                 ours, *others = race(model, n, rounds, [density, r("sj"), peers.kdepy])

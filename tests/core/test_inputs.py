@@ -83,10 +83,10 @@ def test_dates_and_numbers_are_not_mixed():
     ids=["zoned", "durations", "periods", "times of day"],
 )
 def test_kinds_come_back_as_they_went_in(x):
-    fit = sm.fit_regression(list(x), Y, 1.0)
+    fit = sm.fit_regression(list(x), Y, 1.0, period=False)
     assert list(fit.to_frame(x[:5]).iloc[:, 0]) == list(x[:5])
     assert fit.to_frame().iloc[0, 0] == x.min() and fit.to_frame().iloc[:, 0].is_unique
-    assert_allclose(fit.predict(x[3]), sm.fit_regression(x, Y, 1.0).predict(x)[3])
+    assert_allclose(fit.predict(x[3]), sm.fit_regression(x, Y, 1.0, period=False).predict(x)[3])
     assert_allclose(fit.predict([None, x[3]]), [np.nan, fit.predict(x)[3]])
 
 

@@ -64,7 +64,7 @@ class Layout:
         h, rise = np.exp(log_h + power * self.shape), _STEEPEST * self.knots
         from_left = np.minimum.accumulate(h - rise, axis=-1) + rise
         from_right = np.minimum.accumulate((h + rise)[..., ::-1], axis=-1)[..., ::-1] - rise
-        return np.hypot(np.minimum(from_left, from_right), self.floor)
+        return np.sqrt(np.minimum(from_left, from_right) ** 2 + self.floor**2)
 
     def profile(self, widths: Array) -> Profile:
         """Bandwidths at the knots, as a function in the data's units."""

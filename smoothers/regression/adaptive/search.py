@@ -70,7 +70,11 @@ class Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, self.layout = problem, layout_of(problem.sample)
         self._nodes = self.layout.nodes
-        self._least = problem.widened(self._nodes.points, 0.0)[:, 0]
+        self._finest = math.log(min(self.layout.finest, self.layout.typical))
+        # Widening below the narrowest candidate need not be exact, which spares a large sample a sort.
+        narrowest = self.layout.widths(self._finest + _LOCAL_STEPS[0], _POWERS[:, None]).min(axis=0)
+        narrowest = narrowest[self.layout.at_nodes, None] * problem.kernel.width
+        self._least = problem.widened(self._nodes.points, narrowest)[:, 0]
         self._everywhere = np.ones((len(self._nodes), 1))
         self._lumpiness = design_effect(self._nodes)
 
@@ -89,7 +93,7 @@ class Search:
     def _overall(self) -> tuple[float, float]:
         """How closely h follows the spacing, and its logarithm at a typical row."""
         layout = self.layout
-        ladder = np.linspace(math.log(layout.sample.span[0]), math.log(min(layout.finest, layout.typical)), _RUNGS)
+        ladder = np.linspace(math.log(layout.sample.span[0]), self._finest, _RUNGS)
         log_h, power = np.repeat(ladder, len(_POWERS)), np.tile(_POWERS, _RUNGS)
         trials = self._try(layout.widths(log_h[:, None], power[:, None]))
         belief = _belief(self._score(trials, self._everywhere)[:, 0] - _POWER_BONUS * power)
