@@ -76,9 +76,12 @@ def makings(fit: RegressionFit, points: Any) -> Makings:
 
 
 def standard_errors(fit: RegressionFit, points: Any) -> Array:
-    """The fit's standard errors under one smooth estimate of the noise, so that all fits to one sample compare."""
+    """The fit's standard errors under one estimate of the noise, so that all fits to one sample compare.
+
+    That estimate is the cross-validated one. The smoother pilot of guarded `vs` would leak loud noise into calm places.
+    """
     sample = fit._problem.sample
-    found = Ingredients.of(sample).smoothed
+    found = Ingredients.of(sample)
     return fit.stderr(points, noise=lambda x: found.noise(sample.inward(x)) * sample.y_scale.sd**2)
 
 

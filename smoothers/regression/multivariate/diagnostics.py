@@ -37,7 +37,7 @@ def estimates(fit: "RegressionFit") -> Estimates:
 def supported(fit: "RegressionFit", points: Any) -> np.ndarray:
     """Whether there is enough data to show the fit at each of ``points`` (k, d), as booleans of shape (k,).
 
-    A point must lie within the data's range, and have three rows in reach or one close by. So every row is supported.
+    A point must lie within the data's range, and either among its rows or close beside one. So every row is supported.
 
     >>> import smoothers as sm
     >>> angle = np.linspace(0, 6.28, 200)

@@ -111,6 +111,12 @@ def test_the_guarded_bandwidth_is_smooth_on_the_motorcycle_data():
     assert 30 < grid[find_peaks(guarded)[0][0]] < 45, "It is widest where the crash's aftermath is noisy."
 
 
+def test_standard_errors_are_small_where_the_motorcycle_data_is_calm():
+    time, acceleration = example("motorcycle").to_numpy().T
+    errors = diagnostics.standard_errors(sm.fit_regression(time, acceleration, "vs"), np.linspace(3, 12, 50))
+    assert errors.max() < 1.5 * acceleration[time < 14].std()
+
+
 def test_the_guarded_bandwidth_has_no_crease_where_a_curvature_changes_sign():
     rng = np.random.default_rng(0)
     x = rng.uniform(-1, 1, (600, 2))

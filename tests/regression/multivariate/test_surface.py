@@ -91,3 +91,19 @@ def test_a_map_of_skewed_columns_spreads_their_bulk_and_paints_under_every_row()
     assert (lower[1], upper[1]) == pytest.approx((x[:, 1].min(), x[:, 1].max()))
     pixel = (upper - lower) / 49
     assert fit.supported(lower + ((shown - lower) / pixel).round() * pixel).all()
+
+
+def test_the_mask_hugs_a_thin_band_of_rows():
+    rng = np.random.default_rng(0)
+    along = rng.random(1000)
+    fit = sm.fit_regression(np.column_stack([along, along + rng.uniform(-0.01, 0.01, 1000)]), along, 0.1)
+    middle = np.linspace(0.1, 0.9, 50)
+    assert fit.supported(np.column_stack([middle, middle])).all()
+    assert not fit.supported(np.column_stack([middle, middle + 0.08])).any()
+
+
+@pytest.mark.parametrize(("n", "d"), [(100, 2), (3000, 2), (500, 3), (500, 4)])
+def test_chance_leaves_no_holes_among_even_rows(n, d):
+    rng = np.random.default_rng(0)
+    x = rng.random((n, d))
+    assert sm.fit_regression(x, x[:, 0], 0.3).supported(rng.uniform(0.1, 0.9, (2000, d))).all()
