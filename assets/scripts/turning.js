@@ -35,7 +35,7 @@ export function render({model, el}) {
     const surfaces = structuredClone(model.surfaces), fresh = boxes.length !== surfaces.length
     if (fresh) {
       clear()
-      boxes = surfaces.map(() => Object.assign(document.createElement("div"), {className: surfaces.length > 2 ? "low" : ""}))
+      boxes = surfaces.map(() => document.createElement("div"))
       frame.replaceChildren(...boxes)
     }
     boxes.forEach((box, index) => {

@@ -14,13 +14,7 @@ from smoothers.plots.curves import at
 from smoothers.plots.figures import Chart, ColourScale, Figure, blanked
 from smoothers.plots.planes import Plane
 from smoothers.plots.scatter import bulk, shown_rows
-from smoothers.plots.surfaces import relief
-
-_SUBSCRIPTS = ("₁₁", "₂₂", "₃₃", "₄₄")
-
-
-def h_label(plane: Plane, axis: int, log: Logs) -> str:
-    return bandwidth_label(plane.columns[axis], log, f"h{_SUBSCRIPTS[axis]}(x)")
+from smoothers.plots.surfaces import h_label, relief
 
 
 def small_map(

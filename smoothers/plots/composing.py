@@ -9,7 +9,8 @@ from smoothers.plots import elements, reliefs
 from smoothers.plots.figures import Chart, Figure
 
 BACKENDS = ("bokeh", "matplotlib", "plotly")
-_WIDTH = 760
+_WIDTH = 550  # Pixels. Two plots side by side fit a notebook's cell.
+_LEGEND_ROW = 24
 _shown_in_notebook: set[str] = set()
 
 
@@ -26,7 +27,8 @@ def composable(figure: Figure, backend: str | None = None) -> Any:
             parts, across = [reliefs.turning(each) for each in figure.reliefs], 2
         else:
             across = min(len(figure.columns), 2)
-            parts = [_chart(chart, backend, int(_WIDTH / across**0.75)) for chart in figure.charts]
+            notes = " ".join(figure.notes)
+            parts = [_chart(chart, backend, _WIDTH, notes * (k == 0)) for k, chart in enumerate(figure.charts)]
         return parts[0] if len(parts) == 1 else hv.Layout(parts).cols(across)
 
 
@@ -48,25 +50,25 @@ def _activated(backend: str) -> Any:
     return hv
 
 
-def _chart(chart: Chart, backend: str, width: int) -> Any:
+def _chart(chart: Chart, backend: str, width: int, notes: str) -> Any:
     shown = [m for m in chart.marks if not m.empty and not (m.hidden and backend != "bokeh")] or chart.marks[:1]
     options: dict[str, Any] = {"title": chart.title.replace("{", "{{").replace("}", "}}")}
     if backend == "bokeh":
         options |= {
             "width": width,
-            "height": chart.height + 20,
-            "hooks": [partial(_finish_on_screen, chart, shown, width)],
+            "height": min(chart.height, 380) + _LEGEND_ROW * -(-len(Figure.of(chart).legend) // 2) + 30 * bool(notes),
+            "hooks": [partial(_finish_on_screen, chart, shown, width, notes)],
         }
     else:
         options |= {
             "aspect": width / chart.height,
             "fig_inches": width / 110,
-            "hooks": [partial(_finish_in_print, chart)],
+            "hooks": [partial(_finish_in_print, chart, notes)],
         }
     return elements.overlay(chart, shown, backend, elements.with_dates, **options)
 
 
-def _finish_on_screen(chart: Chart, shown: Any, width: int, view: Any, _: Any) -> None:
+def _finish_on_screen(chart: Chart, shown: Any, width: int, notes: str, view: Any, _: Any) -> None:
     """It runs after the chart's last layer is drawn, and keeps any labels that the user has set."""
     from smoothers.plots import screen
 
@@ -79,17 +81,23 @@ def _finish_on_screen(chart: Chart, shown: Any, width: int, view: Any, _: Any) -
     for mark, renderer in zip(shown, plot.renderers[-len(shown) :], strict=False):
         if mark.readout:
             plot.add_tools(screen.readout(chart, mark, renderer))
+    if notes:
+        plot.add_layout(screen.footnote(notes, width), "below")
     if chart.scale is not None:
         plot.add_layout(screen.colour_bar(chart), "right")
     for legend in [each for each in plot.center if each in plot.legend]:  # Above the plot it hides no data.
         plot.center.remove(legend)
         plot.add_layout(legend, "above")
+        legend.update(ncols=2, location="top_left", border_line_color=None, label_text_font_size="12px")
+        legend.update(margin=0, padding=2, spacing=4)
 
 
-def _finish_in_print(chart: Chart, view: Any, _: Any) -> None:
+def _finish_in_print(chart: Chart, notes: str, view: Any, _: Any) -> None:
     from smoothers.plots.paper import finish
 
     axes = view.handles["axis"]
     finish(chart, axes)
+    if notes:
+        axes.annotate(notes, (0.5, 0), xycoords=axes.xaxis.label, ha="center", va="top", size=7, parse_math=False)
     for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
         text.set_parse_math(False)

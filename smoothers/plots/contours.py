@@ -19,6 +19,7 @@ _LOG_FROM = 6  # A log scale that spans less than this factor gets even steps, w
 _EDGE_BLUR = 1.1  # Cells over which the outline of the data is rounded.
 _EDGE_MARGIN = 0.4  # Cells by which it is then widened, to take in the rows that the rounding cut off.
 _FINER = 2
+_LABEL_SHAPE = (0.75, 1.4)  # Labels are wider than high, so a distance across counts for less.
 _LABEL_GAP = 0.09  # The least distance between two labels, and from one to the edge, as a share of the map.
 
 
@@ -130,7 +131,7 @@ def _labels(traces: Sequence[Sequence[Array]], scale: ColourScale, x: Array, y: 
         if not len(path) or np.ptp(path, axis=0).max() < _LABEL_GAP:
             continue
         room = np.minimum(path, 1 - path).min(axis=1) * 2
-        room = np.minimum(room, np.linalg.norm(path[:, None] - places, axis=2).min(axis=1, initial=1))
+        room = np.minimum(room, np.abs((path[:, None] - places) * _LABEL_SHAPE).max(axis=2).min(axis=1, initial=1))
         if len(free := np.flatnonzero(room > _LABEL_GAP)):
             places = np.vstack([places, path[free[np.abs(free - len(path) / 2).argmin()]]])
             texts.append(text)

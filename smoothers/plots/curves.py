@@ -1,6 +1,6 @@
 """A curve over its rows, with its bands, its bandwidth and its rivals."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,8 @@ from smoothers.regression import RegressionFit, diagnostics
 
 BANDS = ("pointwise", "simultaneous")
 _STRIP_HEIGHT = 115
-_DIFFERENCE_HEIGHT = 200
+_DIFFERENCE_HEIGHT = 170
+_WITH_STRIP = 460  # The plot and one chart under it, which leaves room for a slider on a laptop's screen.
 _OVERSHOOT = 0.2  # The axis follows a line this share of the rows' range beyond them, and no further.
 
 
@@ -97,12 +98,12 @@ def curve(
         grid = traces[0].x
         layers.append(marks.lines([], palette.SKY, size=1.3, alpha=0.65, label="Earlier samples", name="curve-ghosts"))
         layers.append(marks.line(grid, truth(grid[:, None]), palette.TRUTH, dash="dashed", label="True curve"))
-    layers += _rivals(compare or {})
+    layers += _rivals(compare or {}, colours[0])
     layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label)]
 
     under = [_difference_chart(difference, x, y)] if difference else []
     under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
-    chart = Chart(x, y, layers, height=MAIN_HEIGHT - 75 * len(under), name="curve")
+    chart = Chart(x, y, layers, height=_WITH_STRIP - under[0].height if under else MAIN_HEIGHT, name="curve")
     return Figure([[_with_probe(chart, traces[0]) if probe else chart, *under]], _far_notes(scatters, x, y))
 
 
@@ -202,9 +203,14 @@ def _row_marks(trace: _Trace, scatter: Scatter, total: int, name: str) -> list[M
     return made
 
 
-def _rivals(compare: Mapping[str, Any]) -> list[Mark]:
+def rival_colours(labels: Iterable[str], taken: str) -> list[str]:
+    """Colours other than the main line's. Each label is a selector's name, with any of its settings after a colon."""
+    return palette.distinct((label.partition(":")[0] for label in labels), taken)
+
+
+def _rivals(compare: Mapping[str, Any], taken: str) -> list[Mark]:
     made = []
-    for (name, fits), colour in zip(compare.items(), palette.distinct(compare), strict=True):
+    for (name, fits), colour in zip(compare.items(), rival_colours(compare, taken), strict=True):
         paths = []
         for fit in by_group(fits).values():
             points = at(fit.rows.columns[0], fit.grid())
@@ -268,7 +274,5 @@ def _far_notes(scatters: Sequence[Scatter], x: Axis, y: Axis) -> list[Note]:
 
 
 def far_note(hidden: int) -> list[Note]:
-    words = (
-        f"The plot opens on the bulk of the data, which leaves out {count(hidden, 'far row')}. The estimate uses all."
-    )
+    words = f"The axes show the bulk of the data, and leave out {count(hidden, 'far row')}. The estimate uses all."
     return [Note(words, "zoomed")] if hidden else []

@@ -11,17 +11,21 @@ from smoothers import density as library
 from smoothers.core.columns import as_column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
+from smoothers.core.notes import Note
 from smoothers.core.rows import Rows
 from smoothers.density import DensityFit
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, padded
-from smoothers.plots.curves import at, by_group, far_note, group_colours
+from smoothers.plots.curves import at, by_group, far_note, group_colours, rival_colours
 from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Probe
 from smoothers.plots.marks import Mark
 from smoothers.plots.scatter import widest
 
 ESTIMATORS = {"classical": (palette.SKY, "dashed"), "reflected": (palette.OLIVE, "dotted")}
 _TALLEST_BAR = 2  # The axis follows the bars up to this many times the estimate's peak.
+_TOWERING = 3  # A spike this many times as high as the rest is cut off,
+_SPIKE_SHOWN = 1.6  # at this many times.
+_SPIKE_REACH = 3  # In bandwidths.
 _PROBE_POINTS = 160
 _PROBE_HEIGHT = 0.55  # The tallest kernel's share of the plot.
 
@@ -107,10 +111,15 @@ def density(
     groups = by_group(fits)
     first, colours = next(iter(groups.values())), group_colours(groups, colour)
     curves, bars = [on_grid(fit) for fit in groups.values()], [bars_of(fit) for fit in groups.values()]
-    rivals = _compared(compare or {})
+    rivals = _compared(compare or {}, colours[0])
     peak = max(float(pdf.max()) for _, pdf in curves)
     tallest = min(max(float(each.heights.max()) for each in bars), _TALLEST_BAR * peak) * rows
     top = 1.1 * max(peak, tallest, *(min(np.nanmax(m.data["y"]), _TALLEST_BAR * peak) for m in rivals if not m.empty))
+    rest = max(_beside_spikes(*each) for each in zip(groups.values(), curves, bars, strict=True))
+    notes = far_note(sum(each.outside for each in bars))
+    if 0 < _TOWERING * rest < top:
+        top = _SPIKE_SHOWN * rest
+        notes.append(Note("A spike of equal values is cut off at the top, so that the rest can be seen.", "cut-off"))
     x = Axis.of(first.rows.columns[0], padded(*widest([tuple(floats(fit.window)) for fit in groups.values()])), log)
     y = Axis(density_label(first, x), (-0.05 * top * rows, top))
 
@@ -135,7 +144,18 @@ def density(
             style["extra"], style["readout"][words] = {"lower": found.lower, "upper": found.upper}, ("lower", "upper")
         layers.append(marks.line(grid, pdf, shade, size=3, **style))
     chart = Chart(x, y, layers, height=MAIN_HEIGHT, name="density")
-    return Figure.of(_with_probe(chart, first) if probe else chart, notes=far_note(sum(each.outside for each in bars)))
+    return Figure.of(_with_probe(chart, first) if probe else chart, notes=notes)
+
+
+def _beside_spikes(fit: DensityFit, curve: tuple[Array, Array], bars: Bars) -> float:
+    """The greatest height away from values that many rows share; infinite where there are none."""
+    spikes, (x, pdf) = fit.sample.original(fit.sample.spikes.x), curve
+    if not len(spikes):
+        return np.inf
+    reach = _SPIKE_REACH * fit.bandwidth.at(at(fit.rows.columns[0], spikes))[:, 0]
+    clear = (np.abs(x[:, None] - spikes) > reach).all(axis=1)
+    holds = ((bars.edges[:-1, None] <= spikes) & (spikes <= bars.edges[1:, None])).any(axis=1)
+    return float(max(pdf[clear].max(initial=0), bars.heights[~holds].max(initial=0)))
 
 
 def _above(bars: Bars) -> float:
@@ -144,13 +164,15 @@ def _above(bars: Bars) -> float:
 
 
 def _rug_depth(bars: list[Bars]) -> float:
-    return 0.04 * max(float(np.quantile(each.heights, 0.98)) for each in bars)
+    """It follows the bars, which no slider changes, but not a lone one that towers over the others."""
+    tallest = [np.sort(each.heights)[-2:] for each in bars]
+    return 0.04 * max(float(min(two[-1], _SPIKE_SHOWN * two[0]) or two[-1]) for two in tallest)
 
 
-def _compared(compare: Mapping[str, Any]) -> list[Mark]:
+def _compared(compare: Mapping[str, Any], taken: str) -> list[Mark]:
     return [
         marks.lines(map(on_grid, by_group(fits).values()), colour, size=1.8, label=name, name=f"density-compare-{name}")
-        for (name, fits), colour in zip(compare.items(), palette.distinct(compare), strict=True)
+        for (name, fits), colour in zip(compare.items(), rival_colours(compare, taken), strict=True)
     ]
 
 

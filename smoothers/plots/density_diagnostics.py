@@ -1,6 +1,6 @@
 """What lies behind a density: the estimators at a bound, the pilot curvature, and the selectors' criteria."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -11,15 +11,20 @@ from smoothers.density import DensityFit
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label
 from smoothers.plots.curve_diagnostics import bandwidth_marks
-from smoothers.plots.curves import at
+from smoothers.plots.curves import at, group_colours, rival_colours
 from smoothers.plots.densities import ESTIMATORS, bars_of, density_label, floats, zone_mark
 from smoothers.plots.figures import Chart, Figure
 
 
 def boundary(
-    fit: DensityFit, *, truth: Callable[[Array], Array] | None = None, log: Logs = None, colour: str | None = None
+    fit: DensityFit,
+    *,
+    compare: Mapping[str, DensityFit] | None = None,
+    truth: Callable[[Array], Array] | None = None,
+    log: Logs = None,
+    colour: str | None = None,
 ) -> Figure:
-    """A close view of the three estimators at the bound where the density is higher."""
+    """A close view of the three estimators at the bound where the density is higher, and of other fits by label."""
     grid = floats(library.boundary_grid(fit))
     points = at(fit.rows.columns[0], grid)
     ours = fit.pdf(points)
@@ -29,7 +34,9 @@ def boundary(
     for name, (shade, dash) in ESTIMATORS.items():
         pdf = fit.refit(estimator=name).pdf(points)
         layers.append(marks.line(grid, pdf, shade, size=2.2, dash=dash, label=name.capitalize()))
-    colour = colour or palette.selector_colour(fit.bandwidth.method)
+    (colour,), compare = group_colours({"": fit}, colour), compare or {}
+    for (label, other), shade in zip(compare.items(), rival_colours(compare, colour), strict=True):
+        layers.append(marks.line(grid, other.pdf(points), shade, size=1.8, label=label))
     layers.append(marks.line(grid, ours, colour, size=3, label="Local linear"))
     caption = "At one bandwidth: the classical estimate spills past the bound and sags; reflection forces a flat start."
     return Figure.of(Chart(x, Axis(density_label(fit, x), (0, top)), layers), caption=caption)

@@ -1,7 +1,9 @@
 """A figure as a value: marks on charts, and charts in columns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -72,6 +74,19 @@ class Relief:
     up: Array
     heights: Array
     title: str = ""
+
+
+class Later(Sequence[Relief]):
+    """Reliefs that are worked out only if someone looks at them, so that a map's slider does not pay for them."""
+
+    def __init__(self, count: int, make: Callable[[], Sequence[Relief]]) -> None:
+        self._count, self._make = count, cache(make)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._make()[index]
 
 
 @dataclass(frozen=True, eq=False)

@@ -94,7 +94,7 @@ def prepare(figure: Figure) -> Figure:
     """Have HoloViews render what `Live` will need for this figure, so that a worker thread can bear the cost."""
     for column, width in zip(figure.columns, _widths(figure), strict=True):
         for chart in column:
-            _rendered(_Outline(chart, width))
+            _rendered(_Outline(chart, width, tools=chart is figure.columns[0][0]))
     return figure
 
 
@@ -111,7 +111,7 @@ def warm_up() -> None:
 
 class _LiveChart:
     def __init__(self, chart: Chart, ranges: dict[Axis, Any], width: int, *, tools: bool) -> None:
-        self.chart, self.plot = chart, _rendered(_Outline(chart, width)).copy()
+        self.chart, self.plot = chart, _rendered(_Outline(chart, width, tools=tools)).copy()
         plot = self.plot
         for name, axis in (("x_range", chart.x), ("y_range", chart.y)):
             start, end = axis.on_screen(axis.limits).tolist()
@@ -235,20 +235,12 @@ def _arrangement(figure: Figure) -> Hashable:
 class _Outline:
     """A chart less its data, its words and its colours. Charts with equal outlines have the same Bokeh models."""
 
-    def __init__(self, chart: Chart, width: int) -> None:
+    def __init__(self, chart: Chart, width: int, *, tools: bool = False) -> None:
         styles = tuple(
             (m.kind, tuple(m.data), m.size, m.alpha, m.dash, m.marker, m.shades, m.outlined) for m in chart.marks
         )
-        self.key: Any = (
-            chart.x.kind,
-            chart.y.kind,
-            chart.height,
-            width < screen.NARROW,
-            chart.grid,
-            chart.strip,
-            styles,
-        )
-        self.narrow = width < screen.NARROW
+        self.narrow, self.tools = width < screen.NARROW, _TOOLS if tools else _TOOLS[:1]
+        self.key: Any = (chart.x.kind, chart.y.kind, chart.height, chart.grid, chart.strip, styles, self.narrow, tools)
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -257,7 +249,7 @@ class _Outline:
         return isinstance(other, _Outline) and self.key == other.key
 
     def chart(self) -> Chart:
-        x, y, height, _, grid, strip, styles = self.key
+        x, y, height, grid, strip, styles, *_ = self.key
         marks = [
             Mark(kind, {key: _STAND_INS.get(key, np.array([1.0, 2.0])) for key in fields}, "#000000", *style)
             for kind, fields, *style in styles
@@ -268,7 +260,7 @@ class _Outline:
 @lru_cache(maxsize=128)
 def _rendered(outline: _Outline) -> "_Pattern":
     chart = outline.chart()
-    options = {"height": chart.height, "responsive": True, "show_legend": False, "default_tools": _TOOLS}
+    options = {"height": chart.height, "responsive": True, "show_legend": False, "default_tools": outline.tools}
     with elements.LOCK:
         layers = elements.overlay(chart, chart.marks, "bokeh", Axis.place, active_tools=["pan"], **options)
         plot = elements.holoviews("bokeh").renderer("bokeh").get_plot(layers, Document()).state  # Never a visitor's.

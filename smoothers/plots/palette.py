@@ -46,18 +46,19 @@ def selector_colour(name: str) -> str:
     return _SELECTORS.get(name) or _DISTINCT[1 + crc32(name.encode()) % (len(_DISTINCT) - 1)]
 
 
-def distinct(names: Iterable[str]) -> list[str]:
+def distinct(names: Iterable[str], *taken: str) -> list[str]:
     """A colour for each of some selectors that are shown together, among which a name may repeat.
 
-    Each keeps its own colour where it can. A later one that would clash takes the colour that is least in use.
+    Each keeps its own colour where it can. One that would clash, with an earlier one or with a colour that is
+    ``taken``, gets the colour that is least in use.
 
     >>> distinct(["dpi", "dpi", "auto"]) == [RED, VIOLET, BLUE]
     True
     """
     own = [selector_colour(name) for name in names]
-    uses, colours = Counter(set(own)), list[str]()
+    uses, colours = Counter({*own, *taken}), list[str]()
     for colour in own:
-        if colour in colours:
+        if colour in (*colours, *taken):
             colour = min(_DISTINCT, key=uses.__getitem__)
             uses[colour] += 1
         colours.append(colour)

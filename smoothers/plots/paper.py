@@ -13,6 +13,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure as Paper
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -26,6 +27,7 @@ DOTS_PER_INCH = 300
 _WIDTH = 7.0  # Inches: the text width of a journal's page.
 _PIXELS = 840  # What that width stands for, in a figure's own measure.
 _AXIS_ROOM = 100  # Pixels of a chart's width that its vertical axis may take.
+_TITLE_LINE, _LEGEND_LINE, _FOOTNOTE_LINE = 0.22, 0.17, 0.14  # Inches.
 _ROW = 1000  # Pixels of charts' widths that share a row.
 _WIDER_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans GB", "Arial Unicode MS")
 _SETTINGS = {
@@ -58,9 +60,14 @@ def printed(figure: Figure, form: str) -> bytes:
     with elements.LOCK, mpl.rc_context(settings | _SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
         if form == "svg":  # The viewer's fonts draw its text.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-        paper = _flat(figure) if figure.columns else _solid(figure.reliefs, bool(figure.title))
+        footnote = fitted(" ".join(figure.notes), 1.05 * _PIXELS, 4)
+        head = _TITLE_LINE * len(fitted(figure.title, 0.75 * _PIXELS, 3).splitlines())
+        foot = _FOOTNOTE_LINE * len(footnote.splitlines())
+        paper = _flat(figure, head, foot) if figure.columns else _solid(figure.reliefs, head, foot)
         if figure.title:
             paper.suptitle(fitted(figure.title, 0.75 * _PIXELS, 3), fontsize=11)
+        if footnote:
+            paper.text(0.5, 0.04 / paper.get_figheight(), footnote, ha="center", va="bottom", size=7, color="#555555")
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
         paper.savefig(content, format=form, dpi=DOTS_PER_INCH, metadata=undated)
     return content.getvalue()
@@ -75,12 +82,14 @@ def _rows(figure: Figure) -> list[list[Sequence[Chart]]]:
     return rows
 
 
-def _flat(figure: Figure) -> Paper:
+def _flat(figure: Figure, head: float, foot: float) -> Paper:
+    """``head`` and ``foot`` are the inches to leave for a title and a footnote."""
     rows, legend = _rows(figure), figure.legend
     heights = [max(sum(chart.height for chart in column) for column in row) for row in rows]
     across = min(len(legend), max(1, 108 // (max((len(mark.label[:60]) for mark in legend), default=0) + 7)))
-    extra = 0.3 * bool(figure.title) + (0.2 * -(-len(legend) // across) if legend else 0)
-    paper = Paper((_WIDTH, sum(heights) * _WIDTH / _PIXELS + extra), layout="constrained")
+    under = foot + (0.1 + _LEGEND_LINE * -(-len(legend) // across) if legend else 0)
+    tall = sum(heights) * _WIDTH / _PIXELS + head + under
+    paper = Paper((_WIDTH, tall), layout=ConstrainedLayoutEngine(rect=(0, under / tall, 1, 1 - under / tall)))
     grid, drawn = paper.add_gridspec(len(rows), 1, height_ratios=heights), []
     for number, row in enumerate(rows):
         widths = [column[0].width for column in row]
@@ -100,14 +109,8 @@ def _flat(figure: Figure) -> Paper:
         _label(*each)
     if legend:
         labels = [fitted(mark.label, 420, 1) for mark in legend]
-        paper.legend(
-            [_swatch(mark) for mark in legend],
-            labels,
-            loc="outside lower center",
-            ncols=across,
-            frameon=False,
-            fontsize=8,
-        )
+        place: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, foot / tall), "ncols": across}
+        paper.legend([_swatch(mark) for mark in legend], labels, frameon=False, fontsize=8, **place)
     return paper
 
 
@@ -201,12 +204,13 @@ def _swatch(mark: Mark) -> Any:
     return Patch(facecolor=mark.colour, alpha=mark.alpha, linewidth=0)
 
 
-def _solid(surfaces: Sequence[Relief], titled: bool) -> Paper:
+def _solid(surfaces: Sequence[Relief], head: float, foot: float) -> Paper:
     """HoloViews' Surface takes only an even lattice, which has no rounded rim, so Matplotlib draws these itself."""
     across = min(len(surfaces), 2)
     down = -(-len(surfaces) // across)
-    paper = Paper((_WIDTH, down * (3.1 if across > 1 else 5.2) + 0.4 * titled))
-    paper.subplots_adjust(0.06, 0.05, 0.99, 1 - (0.1 + 0.4 * titled) / paper.get_figheight(), 0.08, 0.1)
+    tall = down * (3.1 if across > 1 else 5.2) + head + foot
+    paper = Paper((_WIDTH, tall))
+    paper.subplots_adjust(0.06, (0.25 + foot) / tall, 0.99, 1 - (0.1 + head) / tall, 0.08, 0.1)
     shades = ListedColormap(blend(SEQUENTIAL, 128))
     for index, relief in enumerate(surfaces):
         axes: Any = paper.add_subplot(down, across, index + 1, projection="3d")
@@ -222,7 +226,7 @@ def _solid(surfaces: Sequence[Relief], titled: bool) -> Paper:
             axes.set(**{f"{name}lim": reliefs.limits(axis)})
         axes.zaxis.set_rotate_label(False)
         axes.zaxis.label.set_rotation(90)
-        axes.view_init(26, -128)
+        axes.view_init(28, -119)
         axes.set_box_aspect(np.array([1, 1, 0.7]))
         axes.set_title(fitted(relief.title, 0.8 * _PIXELS / across, 1), fontsize=9, y=0.94)
     return paper

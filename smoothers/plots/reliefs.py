@@ -78,7 +78,7 @@ def turning(relief: Relief) -> Any:
     def finish(plot: Any, _: Any) -> None:
         layout, (trace,) = plot.state["layout"], plot.state["data"]
         scene = {"aspectmode": "manual", "aspectratio": {"x": 1, "y": 1, "z": 0.7}, "dragmode": "turntable"}
-        scene["camera"] = {"eye": {"x": -1.25, "y": -1.55, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.13}}
+        scene["camera"] = {"eye": {"x": -0.85, "y": -1.55, "z": 0.9}, "center": {"x": 0, "y": 0, "z": -0.17}}
         for name, axis, label in zip("xyz", (relief.x, relief.y, relief.z), _labels(relief), strict=True):
             marked = ticks(axis)
             scene[f"{name}axis"] = {
@@ -89,10 +89,10 @@ def turning(relief: Relief) -> Any:
                 "showbackground": False,
                 "showspikes": False,
                 "zeroline": False,
-                "gridcolor": "rgba(128, 128, 128, 0.45)",
+                "gridcolor": "#a0a4ab",
             }
         title = {"text": html.escape(relief.title, quote=False).replace("$", "&#36;"), "font": {"size": 14}, "y": 0.98}
-        layout.update(scene=scene, title=title, margin={"l": 0, "r": 0, "b": 0, "t": 24}, uirevision="kept")
+        layout.update(scene=scene, title=title, margin={"l": 0, "r": 0, "b": 0, "t": 8}, uirevision="kept")
         low, high = limits(relief.z)
         step = {"show": True, "start": low, "end": high, "size": (high - low) / 14, "color": "rgba(255, 255, 255, 0.5)"}
         plain = all(axis.kind == "number" for axis in (relief.x, relief.y, relief.z))

@@ -17,6 +17,7 @@ from bokeh.models import (
     LinearColorMapper,
     PlainText,
     Text,
+    Title,
 )
 
 from smoothers.examples import ASSETS
@@ -79,6 +80,11 @@ def plain_labels(chart: Chart, x: str, y: str, width: int) -> tuple[Any, Any]:
     return PlainText(fitted(x, width)), PlainText(fitted(y, chart.height - _AXIS_ROOM))
 
 
+def footnote(words: str, width: int) -> Any:
+    style = {"text_font_size": "11px", "text_font_style": "normal", "text_color": "#666666"}
+    return Title(text=PlainText(fitted(words, width, 4)), align="center", **style)
+
+
 def left_border(chart: Chart) -> int:
     """The pixels that the vertical axis needs, with room to spare, so that stacked charts line up."""
     low, high = chart.y.place(chart.y.limits).tolist()
@@ -92,6 +98,7 @@ def colour_bar(chart: Chart) -> Any:
     assert chart.scale is not None
     bar = ColorBar(color_mapper=LinearColorMapper(low=0), ticker=FixedTicker(), width=12, padding=4)
     bar.update(title_text_font_style="normal", title_standoff=6, background_fill_alpha=0, major_tick_line_alpha=0)
+    bar.border_line_color = None
     set_scale(bar, chart.scale, chart.height)
     return bar
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,17 +12,19 @@ from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.notes import Note
 from smoothers.plots import marks, palette
-from smoothers.plots.axes import Axis, Logs, padded
+from smoothers.plots.axes import Axis, Logs, bandwidth_label, padded
 from smoothers.plots.contours import colour_scale, contours
 from smoothers.plots.curves import far_note
-from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Relief, blanked
+from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Later, Relief, blanked
 from smoothers.plots.marks import Mark
 from smoothers.plots.planes import MOST_ROWS, Plane
 from smoothers.regression import RegressionFit
 
 Truth = Callable[[Array], Array] | None
 MAP_HEIGHT = MAIN_HEIGHT + 30
-_SLICE_COLOURS = (palette.RED, palette.PINK)
+_SLICE_COLOURS = (palette.PINK, palette.SKY)
+_SUBSCRIPTS = ("₁₁", "₂₂", "₃₃", "₄₄")
+_SPIKE = 3  # An axis follows a bandwidth up to this many times its 98th percentile.
 _LAYERS = ("fit", "truth", "error")
 
 
@@ -57,6 +60,25 @@ def relief(plane: Plane, heights: Array, z: Axis, title: str = "", log: Logs = N
     return Relief(*plane.axes(log), z, plane.axis(plane.across), plane.axis(plane.up), heights, title)
 
 
+def h_label(plane: Plane, axis: int, log: Logs) -> str:
+    return bandwidth_label(plane.columns[axis], log, f"h{_SUBSCRIPTS[axis]}(x)")
+
+
+def height_axis(label: str, *values: Array) -> Axis:
+    """From zero, since a bandwidth's ratios matter, and not so high that a spike flattens the rest."""
+    known = np.concatenate([each[np.isfinite(each)] for each in values])
+    return Axis(label, (0, 1.02 * min(known.max(), _SPIKE * np.quantile(known, 0.98)) if len(known) else 1))
+
+
+def _bandwidth_reliefs(fit: RegressionFit, plane: Plane, shown: np.ndarray, log: Logs) -> list[Relief]:
+    h, made = fit.bandwidth.at(plane.labelled(plane.points)), []
+    for index, axis in zip((plane.across, plane.up), plane.axes(log), strict=True):
+        heights = blanked(plane.square(h[:, index]), shown)
+        up = height_axis(h_label(plane, index, log), heights)
+        made.append(relief(plane, heights, up, f"The bandwidth along {axis.label}", log))
+    return made
+
+
 def row_marks(plane: Plane) -> list[Mark]:
     """The rows near the plane, over faint ones for the rest."""
     near, far = (rows[:, [plane.across, plane.up]].T for rows in plane.rows)
@@ -81,10 +103,8 @@ def plane_notes(fit: RegressionFit, plane: Plane, shown: np.ndarray) -> list[Not
     """What the map leaves out."""
     notes = [] if shown.any() else [Note("No data lies near this slice. Move it.", "empty-slice", serious=True)]
     outside = np.zeros(len(fit.rows), bool)
-    for index in (plane.across, plane.up):
-        outside |= (plane.columns[index].values < plane.lower[index]) | (
-            plane.columns[index].values > plane.upper[index]
-        )
+    for index, axis in zip((plane.across, plane.up), plane.axes(), strict=True):
+        outside |= (plane.columns[index].values < axis.limits[0]) | (plane.columns[index].values > axis.limits[1])
     return notes + far_note(int(outside.sum()))
 
 
@@ -96,6 +116,7 @@ def surface(
     plane: Plane | None = None,
     slices: bool = False,
     rows: bool = True,
+    bandwidth: bool = False,
     truth: Truth = None,
     show: str = "fit",
     log: Logs = None,
@@ -108,6 +129,7 @@ def surface(
             their medians.
         slices: Add the fit and its band along each axis, and the kernel at the point.
         rows: Draw the rows.
+        bandwidth: In three dimensions, add the bandwidth in use along each axis.
         truth: The true surface, as a function of points (k, d).
         show: "fit"; given the truth, also "truth" or "error".
         log: As for `curve`.
@@ -119,7 +141,9 @@ def surface(
     layers = {"fit": sheet.values} | ({"truth": plane.square(truth(plane.points))} if truth else {})
     seen = {name: blanked(values, sheet.shown) for name, values in layers.items()}
     z = response_axis(fit, list(seen.values()), log)
-    reliefs = [relief(plane, heights, z, f"The {name}" * bool(truth), log) for name, heights in seen.items()]
+    reliefs = [
+        relief(plane, heights, z, f"The {name}" * bool(truth or bandwidth), log) for name, heights in seen.items()
+    ]
     if show == "error":
         values = seen["fit"] - seen["truth"]
         scale = colour_scale("Fit less truth", [values], centred=True)
@@ -148,7 +172,10 @@ def surface(
     notes = plane_notes(fit, plane, sheet.shown)
     if rows and len(fit.rows) > MOST_ROWS:
         notes.append(Note(f"The map shows a random {MOST_ROWS:,} of the rows. The estimate uses all.", "subsample"))
-    return Figure([[chart], *beside], notes, reliefs)
+    widths = partial(_bandwidth_reliefs, fit, plane, sheet.shown, log)
+    return Figure(
+        [[chart], *beside], notes, Later(len(reliefs) + 2, lambda: reliefs + widths()) if bandwidth else reliefs
+    )
 
 
 def _held(plane: Plane, log: Logs) -> str:

@@ -11,18 +11,27 @@ from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label, padded
-from smoothers.plots.bandwidths import h_label, small_map
+from smoothers.plots.bandwidths import small_map
 from smoothers.plots.contours import colour_scale, contours
 from smoothers.plots.curves import at, curve
 from smoothers.plots.figures import Chart, Figure, Relief, blanked
 from smoothers.plots.marks import Mark
 from smoothers.plots.planes import Plane
-from smoothers.plots.surfaces import MAP_HEIGHT, kernel_marks, plane_notes, relief, response_axis, sheet_of
+from smoothers.plots.surfaces import (
+    MAP_HEIGHT,
+    h_label,
+    height_axis,
+    kernel_marks,
+    plane_notes,
+    relief,
+    response_axis,
+    sheet_of,
+)
 from smoothers.regression import Makings, RegressionFit, makings, standard_errors
 
 _WIDEST = 1e3  # The theory's bandwidth is infinite where the surface is flat.
-_SPIKE = 3  # An axis follows a bandwidth up to this many times its 98th percentile.
 _ERROR_COLOURS = ("#fff5d6", "#fdc776", "#f57f3b", "#cc2f3c", "#6d0f45")
+_STACKED = (200, 250)  # The heights of two charts, of which only the lower has a horizontal axis.
 _GUARD_MARKERS = ("circle", "triangle", "square", "diamond", "x", "ring")
 
 
@@ -98,11 +107,12 @@ def stable_variance(view: LocalView, fixed: RegressionFit, *, along: int = 0, gu
     layers += _guard_marks(view, view.points[:, view.axes], thinned.ravel(), "#ffffff", 4) if guards else []
     title = f"The bandwidth along {axes[along].label}"
     large = Chart(*axes, [*layers, labels], title, MAP_HEIGHT, 500, scale, grid=False)
-    even = colour_scale("Standard error", list(errors.values()), log=True, trim=0.01, anchors=_ERROR_COLOURS)
+    even = colour_scale("", list(errors.values()), log=True, trim=0.01, anchors=_ERROR_COLOURS)
     beside = [
-        small_map(plane, plane.square(values), even, shown, axes, f"The fit's error with {words}", MAP_HEIGHT // 2)
-        for words, values in errors.items()
+        small_map(plane, plane.square(values), even, shown, axes, f"Standard error with {words}", height)
+        for (words, values), height in zip(errors.items(), _STACKED, strict=True)
     ]
+    beside[1] = replace(beside[1], strip=True)
     return Figure([[large], beside], plane_notes(view.fit, plane, shown), _reliefs(view, plane, axis))
 
 
@@ -116,17 +126,11 @@ def _guard_marks(view: LocalView, places: Array, some: np.ndarray, colour: str, 
             size,
             marker=marker,
             outlined=True,
-            label=name[0].upper() + name[1:],
+            label=f"Guard: {name[0].lower()}{name[1:]}",
             name=f"variance-guard-{k}",
         )
         for k, ((name, mask), marker) in enumerate(zip(acting.items(), _GUARD_MARKERS, strict=False))
     ]
-
-
-def _height_axis(label: str, *values: Array) -> Axis:
-    """From zero, since a bandwidth's ratios matter, and not so high that a spike flattens the rest."""
-    known = np.concatenate([each[np.isfinite(each)] for each in values])
-    return Axis(label, (0, 1.02 * min(known.max(), _SPIKE * np.quantile(known, 0.98)) if len(known) else 1))
 
 
 def _reliefs(view: LocalView, plane: Plane, axis: int) -> list[Relief]:
@@ -136,7 +140,7 @@ def _reliefs(view: LocalView, plane: Plane, axis: int) -> list[Relief]:
         widths["The bandwidth, in theory"] = view.best_h[:, axis]
         values["The truth"] = blanked(view.truth(view.points), view.shown)
     h, z = (
-        _height_axis(h_label(plane, axis, view.log), *widths.values()),
+        height_axis(h_label(plane, axis, view.log), *widths.values()),
         response_axis(view.fit, list(values.values()), view.log),
     )
     return [
@@ -149,20 +153,18 @@ def _reliefs(view: LocalView, plane: Plane, axis: int) -> list[Relief]:
 def _stable_curves(view: LocalView, errors: Mapping[str, Array], guards: bool) -> Figure:
     x, h, colour = view.points[:, 0], view.h[:, 0], palette.selector_colour(view.fit.bandwidth.method)
     drawn = curve(view.fit, log=view.log, label="With this bandwidth")
-    fit = replace(drawn.charts[0], height=MAP_HEIGHT // 2, width=320, title="The fit")
+    fit = replace(drawn.charts[0], height=_STACKED[1], width=320, title="The fit", strip=True)
     layers = [marks.line(x, h, colour, size=3, label="With this bandwidth", name="variance-h", readout={"h": ("y",)})]
     if view.best_h is not None:
         layers.append(marks.line(x, view.best_h[:, 0], palette.TRUTH, dash="dashed", label="In theory"))
-    y = _height_axis(bandwidth_label(view.where[0], view.log), *(mark.data["y"] for mark in layers))
+    y = height_axis(bandwidth_label(view.where[0], view.log), *(mark.data["y"] for mark in layers))
     layers += _guard_marks(view, np.c_[x, h], np.arange(len(x)) % 8 == 0, palette.GREY, 8) if guards else []
     large = Chart(fit.x, replace(y, limits=padded(*y.limits, 0.03)), layers, "The bandwidth", MAP_HEIGHT, 440)
     lines = [
         marks.line(x, values, shade, size=2.5, label=f"With {words}")
         for (words, values), shade in zip(errors.items(), (palette.selector_colour("cv"), colour), strict=True)
     ]
-    even = Chart(
-        fit.x, _height_axis("Standard error", *errors.values()), lines, "The fit's error", MAP_HEIGHT // 2, 320
-    )
+    even = Chart(fit.x, height_axis("Standard error", *errors.values()), lines, "The fit's error", _STACKED[0], 320)
     return Figure([[large], [even, fit]], drawn.notes)
 
 
@@ -218,7 +220,7 @@ def error_profiles(view: LocalView, fits: Mapping[str, RegressionFit]) -> Figure
         ]
         x = Axis.of(where[axis], padded(line[0, axis], line[-1, axis], 0.02), view.log)
         charts.append(
-            Chart(x, _height_axis("Standard error of the fit", *(m.data["y"] for m in layers)), layers, width=360)
+            Chart(x, height_axis("Standard error of the fit", *(m.data["y"] for m in layers)), layers, width=360)
         )
     caption = (
         "A level line is an even error."
@@ -261,7 +263,7 @@ def both_rules(fits: Mapping[str, RegressionFit], plane: Plane) -> Figure:
     }
     z, h = (
         response_axis(next(iter(fits.values())), list(values.values()), None),
-        _height_axis(h_label(plane, plane.across, None), *widths.values()),
+        height_axis(h_label(plane, plane.across, None), *widths.values()),
     )
     reliefs, columns = [], list[list[Chart]]([] for _ in fits)
     for axis, surfaces, noun in ((z, values, "fit"), (h, widths, "bandwidth")):

@@ -2,10 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.path import Path
+from scipy.ndimage import binary_erosion
 
 import smoothers as sm
 from smoothers import plots
 from smoothers.plots.contours import colour_scale, contours
+from smoothers.plots.reliefs import mesh
 
 
 def noisy(x, seed=0):
@@ -124,7 +126,9 @@ def test_the_legend_lists_a_guard_only_where_one_acts():
     view = plots.LocalView(fit)
     acting = {name.lower() for name, mask in view.makings.guards.items() if (mask & view.shown).any()}
     listed = {
-        mark.label.lower() for mark in plots.stable_variance(view, fit.refit("cv")).legend if mark.kind == "points"
+        mark.label.lower().removeprefix("guard: ")
+        for mark in plots.stable_variance(view, fit.refit("cv")).legend
+        if mark.kind == "points"
     }
     assert listed == acting and len(acting) < len(view.makings.guards)
 
@@ -147,3 +151,32 @@ def test_yang_and_tschernig_s_figure_1():
 def test_a_wrong_request_names_its_cause(call, cause):
     with pytest.raises(sm.DataError, match=cause):
         call(sm.fit_regression(np.arange(50.0), noisy(np.arange(50.0)), 2))
+
+
+def test_a_spike_of_zeros_does_not_flatten_the_rest():
+    sizes = np.random.default_rng(0).gamma(4, 50, 1500)  # Its density peaks at 0.0045.
+    figure = plots.density(sm.fit_density(np.r_[np.zeros(1500), sizes]))
+    assert 0.0045 / 2 < figure.charts[0].y.limits[1] < 0.0045 * 1.2
+    assert [note.code for note in figure.notes] == ["cut-off"]
+    assert not plots.density(sm.fit_density(sizes)).notes
+
+
+def test_a_surface_in_3d_has_a_round_rim_at_the_right_height():
+    x = np.linspace(-1.2, 1.2, 61)
+    across, up = np.meshgrid(x, x)
+    axis = plots.Axis("", (-2, 2))
+    heights = np.where(np.hypot(across, up) < 1, across + up, np.nan)
+    across, up, heights = mesh(plots.Relief(axis, axis, axis, x, x, heights))
+    rim = np.isfinite(heights) & ~binary_erosion(np.isfinite(heights))
+    ring = (across + 1j * up)[rim]
+    ring = ring[np.argsort(np.angle(ring))]
+    # Corners of the lattice would give a rim 5 % longer than the circle's.
+    assert np.abs(ring - np.roll(ring, 1)).sum() == pytest.approx(2 * np.pi * np.abs(ring).mean(), rel=0.01)
+    np.testing.assert_allclose(heights[rim], (across + up)[rim], atol=x[1] - x[0])
+
+
+@pytest.mark.parametrize("options", [{}, {"robust": True}])
+def test_auto_has_one_colour_whichever_selector_ran(options):
+    data = sm.load_example("motorcycle")
+    figure = plots.curve(sm.fit_regression(data.time_ms, data.acceleration_g, **options))
+    assert figure.mark("curve-fit-0").colour == plots.palette.selector_colour("auto")

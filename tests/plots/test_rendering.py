@@ -76,7 +76,7 @@ def test_a_surface_turns_through_plotly():
     hv.Store.set_current_backend("bokeh")
     assert trace["type"] == "surface"
     (trace,) = plots.as_plotly(plots.figure(fit).reliefs[0])["data"]
-    assert trace["z"][30][40] == pytest.approx(fit.predict([[trace["x"][40], trace["y"][30]]])[0], rel=1e-3)
+    assert trace["z"][30][40] == pytest.approx(fit.predict([[trace["x"][30][40], trace["y"][30][40]]])[0], rel=1e-3)
 
 
 def test_a_live_figure_holds_what_holoviews_would_draw():

@@ -14,10 +14,15 @@ BILLS = {"y": "bill_depth_mm", "linear": "bill_length_mm"}
         (
             "motorcycle",
             RegressionAnalysis(**CRASH, bandwidth="dpi", scale=2),
-            ["133 rows", "local linear regression with the Gaussian kernel", "(“dpi”)", "multiplied by 2"],
+            ["133 rows", "local linear regression with the Gaussian kernel", "“dpi”", "multiplied by 2"],
             ["Ruppert"],
         ),
-        ("motorcycle", RegressionAnalysis(**CRASH, bandwidth=2.0, robust=True), ["(2) was set by hand", "robust"], []),
+        (
+            "motorcycle",
+            RegressionAnalysis(**CRASH, bandwidth=2.0, robust=True),
+            ["was 2. It was set by hand", "robust"],
+            [],
+        ),
         ("motorcycle", RegressionAnalysis(**CRASH, bandwidth="vs"), ["a median of"], ["Nishida"]),
         (
             "titanic",
@@ -25,7 +30,12 @@ BILLS = {"y": "bill_depth_mm", "linear": "bill_length_mm"}
             ["chance that survived is yes", "class is 3rd", "for sex = male", "logit", "automatic"],
             None,
         ),
-        ("coal_disasters", DensityAnalysis(x="days_between", bandwidth="sj"), ["a bound"], ["Cheng", "Sheather"]),
+        (
+            "coal_disasters",
+            DensityAnalysis(x="days_between", bandwidth="sj"),
+            ["a bound", "the Gaussian kernel"],
+            ["Cheng", "Sheather"],
+        ),
         ("penguins", AverageAnalysis(**BILLS, smooth="body_mass_g", bandwidth="plug-in"), ["held fixed"], ["Powell"]),
         ("penguins", AverageAnalysis(**BILLS, smooth="species"), ["species held fixed", "no bandwidth"], []),
     ],

@@ -20,7 +20,7 @@ from .report import csv_bytes, report
 
 _COPY = (ASSETS / "scripts" / "copy.js").read_text(encoding="utf-8")
 _FORMATS = {"svg": "Plot as SVG", "pdf": "Plot as PDF", "png": "Plot as PNG", "html": "Plot as HTML"}
-_FIELD = {"flex": "1 1 200px"}
+_FIELD = {"sizing_mode": "stretch_width", "styles": {"flex": "1 1 200px"}}
 
 
 def download(label: str, filename: str, make: Callable[[], bytes]) -> pmui.FileDownload:
@@ -44,7 +44,7 @@ def _figure_files(figure: plots.Figure, name: str) -> list[Any]:
     first = (figure.charts or figure.reliefs)[0]
     given = {"Title": "", "Horizontal axis": first.x.label, "Vertical axis": first.y.label}
     fields = [
-        pmui.TextInput(label=label, value=value, size="small", max_length=300, styles=_FIELD)
+        pmui.TextInput(label=label, value=value, size="small", max_length=300, **_FIELD)
         for label, value in given.items()
     ]
 

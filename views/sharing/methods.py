@@ -50,8 +50,9 @@ _SELECTORS = {
     "undersmoothed": "the m-out-of-n bootstrap of Goh (2007), then narrowed to lessen the bias",
     "plug-in": "the plug-in rule of Powell and Stoker (1996)",
 }
+_UNITS = {"date": " days", "duration": " days", "time": " hours"}
 _ESTIMANDS = {
-    "partially-linear": "The slope of {y} on {linear} was estimated in a partially linear model, with {smooth} held fixed",
+    "partially-linear": "The partially linear slope of {y} on {linear} was estimated with {smooth} held fixed",
     "conditional-covariance": "The density-weighted covariance of {y} with {linear} was estimated given {smooth}",
     "average-derivative": "The density-weighted average derivative of {y} in {smooth} was estimated",
     "average-density": "The average density of {smooth} was estimated",
@@ -77,7 +78,8 @@ def _estimator(fitted: Fitted) -> str:
         columns["smooth"] = columns["smooth"] or listed(analysis.matched(fitted.table))
         rescaled = " It was rescaled to compare with a slope." * analysis.rescaled
         return f"{_ESTIMANDS[analysis.estimand].format(**columns)}, {rows}.{rescaled}"
-    kernel = f"the {fit.kernel.capitalize() if fit.kernel in ('gaussian', 'epanechnikov') else fit.kernel} kernel"
+    name = analysis.kernel
+    kernel = f"the {name.capitalize() if name in ('gaussian', 'epanechnikov') else name} kernel"
     if analysis.family == "density":
         bounded = fit.bounds != (None, None)
         how = "the local linear estimator of Cheng (1997), which allows for a bound," if bounded else "kernel smoothing"
@@ -109,16 +111,16 @@ def _bandwidth(fitted: Fitted) -> str:
     analysis: Any = fitted.analysis
     if analysis.family == "average" and analysis.matched(fitted.table):
         return "Rows were compared only within their category, so no bandwidth was needed."
-    sizes = []
+    sizes, unit = [], _UNITS.get(fitted.fit.rows.columns[0].kind, "") * (np.size(fitted.fit.bandwidth.h) == 1)
     for label, fit in fitted.fits.items():
         h = " by ".join(plain(each) for each in np.ravel(fit.bandwidth.h))
-        sizes.append(f"{'a median of ' * (fit.bandwidth.local is not None)}{h}{f' for {label}' * bool(label)}")
-    unit = {"date": " days", "duration": " days", "time": " hours"}.get(fitted.fit.rows.columns[0].kind, "")
-    size = f"The bandwidth ({f'in{unit}, ' * bool(unit)}{'; '.join(sizes)})"
+        varies = "varied, with a median of" if fit.bandwidth.local is not None else "was"
+        sizes.append(f"{varies} {h}{unit}{f' for {label}' * bool(label)}")
+    size = f"The bandwidth {'; it '.join(sizes)}."
     if not isinstance(analysis.bandwidth, sm.Selector):
-        return f"{size} was set by hand."
+        return f"{size} It was set by hand."
     ran = dict.fromkeys(fit.bandwidth.method for fit in fitted.refit(analysis.bandwidth).fits.values())
-    rules = " or ".join(f"{_SELECTORS.get(name, 'the selector')} (“{name}”)" for name in ran)
-    automatic = ", which the automatic selector took" * (analysis.bandwidth.name == "auto" and "auto" not in ran)
+    rules = " or ".join(f"“{name}”, {_SELECTORS.get(name, 'a selector')}" for name in ran)
+    automatic = " automatically" * (analysis.bandwidth.name == "auto")
     scaled = f", and then multiplied by {plain(analysis.scale)}" * (analysis.scale != 1)
-    return f"{size} was chosen by {rules}{automatic}{scaled}."
+    return f"{size} It was chosen{automatic} by {rules}{scaled}."

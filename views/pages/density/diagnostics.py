@@ -15,9 +15,12 @@ from .result import DensityResult
 def tabs(result: DensityResult) -> dict[str, Callable[[Any], Any]]:
     method = result.fit.bandwidth.method
     truth = result.model.truth if result.model else None
+    rivals = {
+        label: fits[result.fitted.label] for label, fits in result.compared.items() if result.fitted.label in fits
+    }
     figures: dict[str, tuple[Callable[..., plots.Figure], bool]] = {
         "At the boundary": (
-            partial(plots.boundary, truth=truth, colour=line_colour(result)),
+            partial(plots.boundary, compare=rivals, truth=truth, colour=line_colour(result)),
             result.fit.bounds != (None, None),
         ),
         "Pilot curvature": (plots.pilot_curvature, method == "cheng"),

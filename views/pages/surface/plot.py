@@ -9,5 +9,7 @@ def figure(result: SurfaceResult) -> plots.Figure:
     truth = result.model.truth if result.model else None
     show = result.display.show if truth else "fit"
     return plots.prepare(
-        plots.surface(result.fit, plane=result.plane, slices=True, truth=truth, show=show, log=result.log)
+        plots.surface(
+            result.fit, plane=result.plane, slices=True, bandwidth=True, truth=truth, show=show, log=result.log
+        )
     )

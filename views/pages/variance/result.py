@@ -84,7 +84,7 @@ def _sentence(dataset: Dataset, fit: sm.RegressionFit, fixed: sm.RegressionFit) 
 def evenness(before: float, after: float, response: str) -> str:
     """The end of a sentence on two spreads of the standard error: with one bandwidth, and with the local one."""
     one, local = plain(before, 2), plain(after, 2)
-    error = f"the error in the fit of {response}"
+    error = f"the standard error of the fitted {response}"
     if one == local or abs(np.log(after / before)) < _SAME:
         return f"leaves {error} about as even as one bandwidth does: it varies {local}-fold over the data."
     verdict = "more even" if after < before else "less even"
