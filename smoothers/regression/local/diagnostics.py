@@ -27,7 +27,6 @@ class Makings:
         curvatures: The second derivative along each predictor, with shape (k, d).
         eta: Shape (k, d): ln sᵢ/ln r in standard units, and NaN unless the variance is stabilized.
         guards: Where each limit on the bandwidth acts, by a sentence that says what it does.
-        has_data: Where the density is at least its 1 % quantile at the data.
     """
 
     density: Array
@@ -35,7 +34,6 @@ class Makings:
     curvatures: Array
     eta: Array
     guards: dict[str, np.ndarray]
-    has_data: np.ndarray
 
     @property
     def guarded(self) -> np.ndarray:
@@ -72,7 +70,7 @@ def makings(fit: RegressionFit, points: Any) -> Makings:
     guards = {guard.value: acts for guard, acts in field.guards(where, r).items()}
     curvatures = field.curvatures(where) * sample.y_scale.sd / sample.sd / sample.sd
     in_units = density / sample.sd.prod(), noise * sample.in_units(1, y=2)
-    return Makings(*in_units, curvatures, eta, guards, density >= found.sparse_density)
+    return Makings(*in_units, curvatures, eta, guards)
 
 
 def standard_errors(fit: RegressionFit, points: Any) -> Array:

@@ -22,7 +22,6 @@ _CELLS = 1.5  # Per bandwidth: enough for a pilot.
 _NO_NOISE = 1e-14  # A smaller squared residual is rounding,
 _NOISE_WORTH_EVENING = 1e-10  # and a smaller mean square is the fit's own bias.
 _QUIETEST = 1e-6  # The least noise variance, as a share of its mean, so that no bandwidth is zero.
-_SPARSE = 0.01  # The share of the rows at which the density counts as too low to show a fit.
 _SMOOTHER = 1.25  # `smoothed` pilots are this many times as wide as the paper's density pilot.
 _WILD = 8.0  # Robust standard deviations, which normal noise never reaches.
 _SD_PER_MAD = 1.4826
@@ -69,8 +68,7 @@ class Ingredients:
         wider = copy.copy(self)
         wider.h_density = _SMOOTHER * self.h_density
         wider.h_noise = max(self.h_noise, wider.h_density)
-        for name in ("ratio_at_rows", "sparse_density"):
-            wider.__dict__.pop(name, None)
+        wider.__dict__.pop("ratio_at_rows", None)
         return wider
 
     @property
@@ -99,11 +97,6 @@ class Ingredients:
     @cached_property
     def ratio_at_rows(self) -> Array:
         return self.ratio(self.rows)
-
-    @cached_property
-    def sparse_density(self) -> float:
-        """The 1 % quantile of the density at the data."""
-        return float(np.quantile(self.density(self.rows), _SPARSE))
 
 
 def _cross_validated(problem: Problem) -> float:
