@@ -36,7 +36,7 @@ function tick_label(tick, ticks, kind) {
   return tick.toLocaleString("en-US", format).replace("-", "−")
 }
 function reading(value, kind) {
-  if (!isFinite(value)) return "no data"
+  if (!isFinite(value)) return "…"
   if (kind == "time") return clock(value)
   if (kind == "date") return new Date(value).toISOString().slice(0, 16).replace("T", " ").replace(" 00:00", "")
   const size = Math.abs(value)

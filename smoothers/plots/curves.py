@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ def curve(
     difference: Difference | None = None,
     truth: Callable[[Array], Array] | None = None,
     probe: bool = False,
+    read_new_rows: bool = False,
     log: Logs = None,
     colour: str | None = None,
     label: str = "Fit",
@@ -74,6 +76,7 @@ def curve(
         difference: Add the difference between two groups under the plot.
         truth: The true curve, as a function of points (k, 1).
         probe: On a page, follow the pointer with the kernel and the local polynomial.
+        read_new_rows: On a page, let the pointer read the prediction band even while it is not drawn.
         log: For each column that holds base-10 logarithms, the name of what was logged. Its axis is in those units.
         colour: Of a lone fit. By default it is its selector's.
         label: A lone fit's entry in the legend.
@@ -90,6 +93,7 @@ def curve(
     x = Axis.of(first.rows.columns[0], padded(*widest([each.across for each in scatters]), 0.02), log)
     y = _response_axis(first, widest([each.up for each in scatters]), traces, x.limits, log)
 
+    later = read_new_rows and not (prediction or probe) and first.outcome != "binary"
     layers: list[Mark] = []
     for index, (trace, scatter) in enumerate(zip(traces, scatters, strict=True)):
         layers += _row_marks(trace, scatter, total, f"curve-points-{index}".removesuffix("-0")) if rows else []
@@ -99,12 +103,20 @@ def curve(
         layers.append(marks.lines([], palette.SKY, size=1.3, alpha=0.65, label="Earlier samples", name="curve-ghosts"))
         layers.append(marks.line(grid, truth(grid[:, None]), palette.TRUTH, dash="dashed", label="True curve"))
     layers += _rivals(compare or {}, colours[0])
-    layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label)]
+    layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label, later)]
 
     under = [_difference_chart(difference, x, y)] if difference else []
     under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
     chart = Chart(x, y, layers, height=_WITH_STRIP - under[0].height if under else MAIN_HEIGHT, name="curve")
-    return Figure([[_with_probe(chart, traces[0]) if probe else chart, *under]], _far_notes(scatters, x, y))
+    columns = [[_with_probe(chart, traces[0]) if probe else chart, *under]]
+    return Figure(columns, _far_notes(scatters, x, y), finish=partial(_with_new_rows, traces, level) if later else None)
+
+
+def _with_new_rows(traces: Sequence["_Trace"], level: float, figure: Figure) -> Figure:
+    for index, trace in enumerate(traces):
+        line: Any = figure.mark(f"curve-fit-{index}")
+        figure = figure.with_mark(replace(line, data=line.data | trace.new_rows(level)))
+    return replace(figure, finish=None)
 
 
 def _stored(groups: Mapping[str, RegressionFit]) -> int:
@@ -125,8 +137,11 @@ class _Trace:
             found = fit.band(self.points, level, band == "simultaneous")
             self.ends |= {"lower": blanked(found.lower, self.shown), "upper": blanked(found.upper, self.shown)}
         if prediction:
-            new = fit.prediction_band(self.points, level)
-            self.ends |= {"least": blanked(new.lower, self.shown), "most": blanked(new.upper, self.shown)}
+            self.ends |= self.new_rows(level)
+
+    def new_rows(self, level: float) -> dict[str, Array]:
+        found = self.fit.prediction_band(self.points, level)
+        return {"least": blanked(found.lower, self.shown), "most": blanked(found.upper, self.shown)}
 
     def bands(self) -> list[Mark]:
         """The confidence band is a tint. The prediction band is paler, and has dotted edges."""
@@ -142,15 +157,17 @@ class _Trace:
             made.append(marks.band(self.x, ends["lower"], ends["upper"], self.colour, label=label))
         return made
 
-    def lines(self, index: int, label: str, response: str) -> list[Mark]:
+    def lines(self, index: int, label: str, response: str, later: bool) -> list[Mark]:
+        """``later`` leaves blank fields for `new_rows`."""
+        ends = self.ends | (dict.fromkeys(("least", "most"), np.full(len(self.x), np.nan)) if later else {})
         readout: dict[str, tuple[str, ...]] = {self.group or response: ("y",)}
         readout |= {f"The curve, {self._percent}": ("lower", "upper")} if "lower" in self.ends else {}
-        readout |= {f"A new row, {self._percent}": ("least", "most")} if "least" in self.ends else {}
+        readout |= {f"A new row, {self._percent}": ("least", "most")} if "least" in ends else {}
         bridged = np.convolve(~self.shown, [1, 1, 1], "same") > 0  # A bridge reaches the line at each end.
         x = self.x if bridged.any() else self.x[:0]
         words = "No data: a bridge, not an estimate"
         bridge = marks.line(x, blanked(self.y, bridged)[: len(x)], self.colour, size=1.5, dash="dashed", label=words)
-        style: dict[str, Any] = {"size": 3, "label": self.group or label, "readout": readout, "extra": self.ends}
+        style: dict[str, Any] = {"size": 3, "label": self.group or label, "readout": readout, "extra": ends}
         return [
             replace(bridge, name=f"curve-bridge-{index}"),
             marks.line(self.x, blanked(self.y, self.shown), self.colour, name=f"curve-fit-{index}", **style),

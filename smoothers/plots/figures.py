@@ -100,6 +100,7 @@ class Figure:
         notes: What a reader must be told about the picture, such as rows that lie outside it.
         reliefs: The same subject in three dimensions, where it has such a view.
         caption: How to read it.
+        finish: Fills in what only the pointer reads and a slider cannot wait for. A page calls it once all is still.
     """
 
     columns: Sequence[Sequence[Chart]]
@@ -107,6 +108,7 @@ class Figure:
     reliefs: Sequence[Relief] = field(default=())
     caption: str = ""
     title: str = ""
+    finish: "Callable[[Figure], Figure] | None" = None
 
     @classmethod
     def of(cls, *charts: Chart, caption: str = "", notes: Sequence[Note] = ()) -> "Figure":

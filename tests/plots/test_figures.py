@@ -44,6 +44,15 @@ def test_the_two_bands_are_told_apart():
     assert list(line.readout.values()) == [("y",), ("lower", "upper"), ("least", "most")]
 
 
+def test_the_pointer_reads_the_prediction_band_though_it_is_not_drawn():
+    x = np.linspace(0, 6, 400)
+    figure = plots.curve(sm.fit_regression(x, noisy(x)), read_new_rows=True)
+    finished = figure.finish(figure)
+    line = finished.mark("curve-fit-0")
+    assert line.readout["A new row, 95 %"] == ("least", "most") and labels(finished) == labels(figure)
+    assert np.median(line.data["most"] - line.data["least"]) == pytest.approx(2 * 1.96 * 0.2, rel=0.15)
+
+
 def test_a_far_value_is_left_out_of_view_and_counted():
     x = np.linspace(0, 6, 300)
     y = noisy(x)

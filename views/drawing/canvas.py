@@ -11,13 +11,14 @@ import panel_material_ui as pmui
 
 from smoothers import plots
 
-from ..session.runner import Runner
+from ..session.runner import Runner, on_loop
 from ..widgets import text
 from ..widgets.controls import respond, stack
 
 Tapped = Callable[[float, float], None]
 _FLAT, _SOLID = "Map", "3-D"
 _MOST_GHOSTS = 20
+_STILL = 0.3  # Seconds without a new figure, after which the one on show is finished.
 _LEAST_SOLID, _SOLID_ROW = 455, 280  # Pixels of height: of the three-dimensional view, and of each pair in it.
 
 
@@ -40,6 +41,7 @@ class Canvas:
         self._switch: Any = None
         self._turning: Any = None
         self._runner: Any = None
+        self._document, self._finishing = pn.state.curdoc, Runner(lambda _: None)  # It fails to blank fields.
         self._earlier: list[tuple[Any, Any]] = []
 
     @property
@@ -67,6 +69,17 @@ class Canvas:
                 self._live.zoom_like(old)
             self._flat = _pane(self._live)
         self._arrange()
+        if figure.finish is not None:
+            on_loop(self._document, partial(self._finish, figure), _STILL)
+
+    def _finish(self, figure: plots.Figure) -> None:
+        def deliver(finished: plots.Figure) -> None:
+            if figure is self._figure and self._live is not None:
+                self._figure = finished
+                self._live.update(finished)
+
+        if figure is self._figure and figure.finish is not None:
+            self._finishing.submit(partial(figure.finish, figure), deliver)
 
     def turn(self, solid: bool) -> None:
         """Choose the three-dimensional view, or the flat one."""

@@ -17,6 +17,7 @@ def figure(result: CurveResult) -> plots.Figure:
         difference=result.difference,
         truth=result.model.truth if result.model else None,
         probe=display.probe,
+        read_new_rows=True,
         log=result.log,
         colour=line_colour(result),
     )

@@ -57,7 +57,9 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> VarianceResul
             }
             rules = {label: fit.refit(bandwidth) for label, bandwidth in bandwidths.items()}
     aim: Any = fitted.analysis.bandwidth
-    view = plots.LocalView(fit, plane, theory and theory.aimed_at(aim), model.truth if model else None, fitted.log)
+    view = plots.LocalView(
+        fit, plane, theory.aimed_at(aim) if theory else None, model.truth if model else None, fitted.log
+    )
     return VarianceResult(
         dataset=dataset,
         fitted=fitted,
