@@ -14,6 +14,7 @@ from smoothers.core.engine import EXACT_REACH, QUICK_REACH, LocalFit
 from smoothers.core.lazy import cached_property
 from smoothers.core.results import Bandwidth
 from smoothers.core.scales import in_units
+from smoothers.regression.graded import graded, suits
 from smoothers.regression.guard import guarded_line
 from smoothers.regression.options.links import Family, Link
 from smoothers.regression.options.periodic import PeriodicProblem
@@ -46,6 +47,8 @@ class Smoother:
     @cached_property
     def cloud(self) -> Cloud:
         """The rows."""
+        if suits(self.problem, self.bandwidth):
+            return graded(self.problem, self.chosen)
         return self.problem.cloud(self.h * self.bandwidth.narrowest, pilot=self._quick)
 
     @cached_property

@@ -135,7 +135,7 @@ def test_autocorrelation_and_skew_get_notes():
     x, white = np.arange(600.0), generator.normal(size=600)
     assert any("autocorrelated" in note for note in sm.fit_regression(x, np.convolve(white, np.ones(5), "same")).notes)
     assert sm.fit_regression(x, np.sin(x / 60) + white, "dpi").notes == []
-    assert any("log scale" in note for note in sm.fit_regression(generator.lognormal(0, 2, 600), white).notes)
+    assert any("log scale" in note for note in sm.fit_regression(generator.lognormal(0, 2, 600), white, "dpi").notes)
 
 
 def test_results_print_safely_and_pickle():

@@ -175,7 +175,12 @@ def _for_a_series(prepared: Prepared, serial: Serial, problem: Problem) -> Bandw
 
 
 def _steps(prepared: Prepared) -> list[Step]:
-    """What was done to y before the selector saw it."""
+    """What was done to the rows before the selector saw them."""
+    folded = "The rows are folded into one period. Every smooth sees across its two ends; a polynomial pilot does not."
+    return [Step(folded), *_steps_for_y(prepared)] if prepared.circle else _steps_for_y(prepared)
+
+
+def _steps_for_y(prepared: Prepared) -> list[Step]:
     if prepared.request.robust:
         text = "Each y is first drawn towards a resistant fit: a little if it is near, and all the way if it is wild."
         return [Step(text, r"Y_i^*=\hat m(X_i)+\psi\big(Y_i-\hat m(X_i)\big)/\overline{\psi'}")]

@@ -19,6 +19,7 @@ _FINEST_TREND = 2.5  # Gaps, as a bandwidth. Finer detail is what a user who ask
 _WHITE_SHARES = {0.0: 0.55, 0.3: 0.2, 0.6: 0.1, 0.85: 0.05}  # Of the noise's variance, with each one's prior.
 _ALL_WHITE = 0.1  # The prior of independent noise.
 _STRETCH = 0.15  # Of the series: about as much as a trend's estimate averages over.
+_CLOSEST = 1e-5  # Of the series: the least usual gap. Times in tight bursts would make the finest trend overflow.
 _DIFFUSE = 1e7  # The variance of the trend's first level and slope, over the noise's.
 _JITTER = 1e-6  # White noise that every model has, so that two times a hair apart can differ.
 _TRENDS = 16  # The likeliest models, whose trends are averaged.
@@ -67,10 +68,11 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     t = (times - times[0]) / span
     steps = np.diff(t, prepend=0.0)
     gap = min(float(np.mean(np.minimum(steps[1:], 10 * np.median(steps[1:])))), 1 / (count - 1))  # Less long gaps.
+    gap = max(gap, _CLOSEST)
     line = np.polynomial.Polynomial.fit(t, y, 1, w=1 / scale)(t)
     size = max(float(np.std(y - line)), 1e-12)
     memories = np.geomspace(_SHORTEST_MEMORY * gap, max(_LONGEST_MEMORY, gap), _MEMORIES)
-    memory, white, stiffness, prior = _grid(gap)
+    memory, white, stiffness, prior = _grid(gap, count)
     persistence = (1 - white) / np.tanh(gap / memories[memory] / 2)
     # The trend's spectrum meets the noise's at the frequency 1/stiffness, so the stiffness is the trend's bandwidth.
     drift = (persistence / (1 + (memories[memory] / stiffness) ** 2) + white) * gap / stiffness**4
@@ -108,13 +110,13 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     )
 
 
-def _grid(gap: float) -> tuple[Indices, Array, Array, Array]:
+def _grid(gap: float, count: int) -> tuple[Indices, Array, Array, Array]:
     """For each model: the number of its memory, its white share, its trend's bandwidth, and its prior."""
     kinds = [(m, white, prior / _MEMORIES) for white, prior in _WHITE_SHARES.items() for m in range(_MEMORIES)]
     memory, white, prior = np.repeat([*kinds, (0, 1.0, _ALL_WHITE)], _STIFFNESSES, axis=0).T.copy()
     stiffness = np.geomspace(min(_FINEST_TREND * gap, 0.25), 1, _STIFFNESSES)
     # Jeffreys's prior. An even one would give a straight line a vote for each stiffness too great to matter.
-    passed = 1 / (1 + (stiffness[:, None] * np.pi * np.arange(1.5, 1 / gap + 1)) ** 4)
+    passed = 1 / (1 + (stiffness[:, None] * np.pi * np.arange(1.5, count)) ** 4)
     prior *= np.tile(np.linalg.norm(passed, axis=1), len(kinds) + 1)
     return memory.astype(np.int64), white, np.tile(stiffness, len(kinds) + 1), prior
 
