@@ -47,6 +47,8 @@ def confidence_band(
     lower, upper = np.minimum(lower, below), np.maximum(upper, above)
     if not order:
         lower, upper = kept_to_the_data(lower, upper, line, link.scale)
+        if smoother.bandwidth.guarded:
+            lower, upper = keeping_sign(lower, upper, line, link.scale)
         centre = np.clip(centre, lower, upper)
     return Band(lower, upper, centre, stderr, float(np.median(criticals)) if np.size(criticals) else critical), line
 
@@ -64,13 +66,12 @@ def standard_error(smoother: Smoother, noise: Uncertainty, estimate: Estimate) -
 def kept_to_the_data(lower: Array, upper: Array, line: Array, y: Scale) -> tuple[Array, Array]:
     """A band about ``line``, cut back where it claims that the mean may lie far outside all the rows.
 
-    In gaps and sparse tails a polynomial's variance has no bound, but the mean of y does. Nor does a y that never
-    changes sign have a mean that does.
+    In gaps and sparse tails a polynomial's variance has no bound, but the mean of y does.
     """
     span = y.upper - y.lower
     least = np.maximum(np.minimum(line, y.lower) - _OVERHANG * span, line - _WIDEST * span)
     most = np.minimum(np.maximum(line, y.upper) + _OVERHANG * span, line + _WIDEST * span)
-    return keeping_sign(np.maximum(lower, least), np.minimum(upper, most), line, y)
+    return np.maximum(lower, least), np.minimum(upper, most)
 
 
 def keeping_sign(lower: Array, upper: Array, line: Array, y: Scale) -> tuple[Array, Array]:

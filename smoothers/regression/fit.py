@@ -288,9 +288,3 @@ class RegressionFit(Summarised):
     @cached_property
     def _predictor(self) -> Predictor:
         return Predictor(self._prepared, self._smoother, self._uncertainty)
-
-    def _smooth(self, points: Array) -> Any:
-        return self._smoother.at(points)
-
-    def _noise(self, points: Array) -> Array:
-        return Independent(self._smoother).field(points)

@@ -44,8 +44,7 @@ def choose(prepared: Prepared, problem: Problem, bandwidth: Any) -> Bandwidth:
     chosen = _select(prepared, problem, selector)
     if prepared.circle and chosen.local is not None:
         chosen = replace(chosen, local=Seamless(chosen.local, prepared.circle))
-    steps = _steps(prepared)
-    return replace(chosen, explanation=[*steps, *chosen.explanation]) if steps else chosen
+    return replace(chosen, explanation=[*_steps(prepared), *chosen.explanation], asked=selector.name)
 
 
 def validation_error(prepared: Prepared, problem: Problem) -> Callable[[float], float]:
