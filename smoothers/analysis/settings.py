@@ -130,7 +130,8 @@ class ColumnNames(Setting):
 
 class Filters(Setting):
     def held(self, name: str, value: Any, family: Family) -> tuple[Between | OneOf, ...]:
-        return tuple(map(filter_from, value if isinstance(value, list | tuple) else [value]))
+        filters = map(filter_from, value if isinstance(value, list | tuple) else [value])
+        return tuple(sorted(filters, key=lambda each: isinstance(each, OneOf)))  # As the command's flags give them.
 
     def store(self, name: str, value: Any) -> dict[str, Any]:
         return {name: [each.settings() for each in value]}

@@ -6,8 +6,8 @@ import smoothers as sm
 from tests.data import example
 
 
-def shows(visitor, fit):
-    visitor.plots("curve-fit-0", "fit", fit.predict(fit.grid()))
+def shows(visitor, fit, group=0):
+    visitor.plots(f"curve-fit-{group}", "y", np.where(fit.supported(fit.grid()), fit.predict(fit.grid()), np.nan))
 
 
 def test_a_newcomer_smooths_the_example_and_then_a_file(arrive, tmp_path):
@@ -22,12 +22,12 @@ def test_a_newcomer_smooths_the_example_and_then_a_file(arrive, tmp_path):
     )
     data = data.iloc[3:]
     visitor.upload(tmp_path / "trial.csv")
-    visitor.sees("Smoothed over dose")
+    visitor.sees("effect on dose")
+    visitor.go_to("Curve")
+    visitor.choose("Predictor x", "dose")
     visitor.choose("Response y", "age")
     shows(visitor, sm.fit_regression(data.dose, data.age))
-    for column, cause in (("site", "text"), ("same", "constant")):
-        visitor.choose("Response y", column)
-        expect(visitor.page.locator(".problem")).to_contain_text(cause)
+    assert visitor.drop_down("Response y").locator("option").all_text_contents() == ["dose", "effect", "age"]
     visitor.choose("Response y", "effect")
     visitor.sees("3 rows")
     fit = sm.fit_regression(data.dose, data.effect)
@@ -46,7 +46,7 @@ def test_new_samples_the_probe_and_the_diagnostics(visitor):
     first, second = (sm.fit_regression(*sm.simulate("rsw-2", 200, seed=seed).T.to_numpy(), 0.03) for seed in (0, 1))
     shows(visitor, first)
     visitor.page.mouse.move(800, 330, steps=3)
-    assert len(visitor.until(lambda: visitor.source("curve-probe")["kernel"])) > 10
+    assert len(visitor.until(lambda: visitor.source("curve-probe")["upper"])) > 10
     visitor.click("New sample")
     shows(visitor, second)
     visitor.plots("curve-ghosts", "ys", first.predict(first.grid()))
@@ -60,9 +60,7 @@ def test_new_samples_the_probe_and_the_diagnostics(visitor):
     canvas = visitor.page.locator(".bk-events").last
     canvas.scroll_into_view_if_needed()
     canvas.click(position={"x": 400, "y": 60})
-    visitor.until(
-        lambda: not np.allclose(visitor.source("curve-fit-0")["fit"], second.predict(second.grid()), atol=0.1)
-    )
+    visitor.until(lambda: not np.allclose(visitor.source("curve-fit-0")["y"], second.predict(second.grid()), atol=0.1))
 
 
 def test_pasted_dates_get_a_bandwidth_in_days(visitor):
@@ -73,5 +71,7 @@ def test_pasted_dates_get_a_bandwidth_in_days(visitor):
         pd.DataFrame({"day": days, "level": level}).to_csv(sep="\t", index=False)
     )
     visitor.click("Use this table")
+    visitor.sees("level on day")
+    visitor.go_to("Curve")
     shows(visitor, fit := sm.fit_regression(days, level))
     visitor.sees(f"{fit.bandwidth.h:.3g} days")

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import smoothers as sm
+from tests.browser.test_curve import shows
 from tests.data import example
 
 NAMES = ["<img src=x onerror=alert(1)>", "**b** $$x^2$$ {0} @y", "=1+'q' \"r\" \\(z\\)"]
@@ -19,12 +20,12 @@ def test_a_copied_link_opens_the_same_plot(arrive):
     visitor.choose("Kernel K", "Biweight")
     data = example("old_faithful")
     fit = sm.fit_regression(data.eruption_min, data.waiting_min, kernel="biweight")
-    visitor.plots("curve-fit-0", "fit", fit.predict(fit.grid()))
+    shows(visitor, fit)
     visitor.until(lambda: "biweight" in visitor.page.url)
     visitor.click("Share")
     visitor.click("Copy link")
     assert clipboard(visitor) == visitor.page.url
-    arrive(visitor.page.url).open().plots("curve-fit-0", "fit", fit.predict(fit.grid()))
+    shows(arrive(visitor.page.url).open(), fit)
 
 
 @pytest.mark.parametrize("page", ["curve", "density", "surface", "variance", "averages"])
@@ -53,41 +54,41 @@ def test_users_text_stays_text_and_stays_theirs(arrive, tmp_path):
     data = sm.simulate("yt-1", 200).set_axis(NAMES, axis=1).assign(**{"<u>kind</u>": ["<s>a</s>", "_b_"] * 100})
     data.to_csv(path := tmp_path / "<i>mine {x}.csv", index=False)
     visitor.upload(path)
+    visitor.sees("Each column")
+    visitor.go_to("Curve")
+    visitor.choose("Predictor x", NAMES[0])
+    visitor.choose("Response y", NAMES[2])
     sentence = visitor.page.locator(".sentence")
-    for name in NAMES[:2]:
+    for name in NAMES[::2]:
         expect(sentence).to_contain_text(name)
     assert visitor.drop_down("Data").locator("option").first.text_content() == "Your data: <i>mine {x}.csv"
 
-    curve = visitor.source("curve-fit-0")
-    visitor.page.mouse.move(800, 140)
-    for y in range(150, 520, 4):
+    labels = visitor.page.locator(".bk-tooltip-row-label")
+    for y in range(150, 520, 6):
         visitor.page.mouse.move(800, y)
-        if visitor.page.locator(".bk-tooltip-row-label").count():
+        if labels.count():
             break
-    assert (
-        curve
-        and [label.rstrip(": ") for label in visitor.page.locator(".bk-tooltip-row-label").all_text_contents()[:2]]
-        == NAMES[:2]
-    )
+    assert [label.rstrip(": ") for label in labels.all_text_contents()[:2]] == NAMES[::2]
 
     visitor.choose("Split by", "<u>kind</u>")
-    expect(sentence).to_contain_text("<s>a</s>")
-    visitor.choose("Response y", "<u>kind</u>")
-    expect(visitor.page.locator(".problem")).to_contain_text("'<u>kind</u>'")
+    visitor.type("Read off at", 0.5)
+    expect(visitor.page.locator(".reading").first).to_contain_text(f"<u>kind</u> = <s>a</s>: At {NAMES[0]} 0.5")
+    visitor.choose("Filter by", "<u>kind</u>")
+    visitor.tick("Keep <u>kind</u>", "<s>a</s>")
+    visitor.sees("100 of 200 rows kept")
     for page, words in {
-        "Surface": "With bandwidths",
-        "Stable variance": "To even out",
+        "Surface": "The bandwidths",
+        "Stable variance": "that widens",
         "Averages": "held fixed",
     }.items():
         visitor.go_to(page)
         expect(sentence).to_contain_text(words)
-        for name in NAMES:
-            expect(sentence).to_contain_text(name)
+        expect(sentence).to_contain_text(NAMES[2])
     visitor.click("Share")
     visitor.sees("but not your data")
-    assert pd.read_csv(visitor.download("Estimate as CSV")).term[0] == "'" + NAMES[2]
+    assert pd.read_csv(visitor.download("Estimate as CSV")).iloc[0, :2].tolist() == ["<s>a</s>", NAMES[0]]
     assert visitor.page.locator("img[src=x], u, s, i:has-text('mine')").count() == 0
-    assert "onerror" not in visitor.page.url
+    assert not any(word in visitor.page.url for word in ("onerror", "kind", "mine"))
     assert "Your data" not in " ".join(other.drop_down("Data").locator("option").all_text_contents())
 
 
@@ -96,12 +97,17 @@ def test_a_doubt_can_be_settled_and_a_refusal_keeps_the_data(visitor, tmp_path):
     path.write_text("day,y\n" + "".join(f"{a:02}/{b:02}/2024,{a * b % 7}\n" for a in range(1, 13) for b in range(1, 5)))
     visitor.open().upload(path)
     visitor.sees("Read with 1 assumption")
-    before = visitor.until(lambda: (x := visitor.source("curve-points")["x"]) and len(x) == 48 and x)
+    visitor.go_to("Curve")
+
+    def dates():
+        return (visitor.source("curve-points") or {}).get("x", [])
+
+    before = visitor.until(lambda: len(x := dates()) == 48 and x)
     visitor.page.get_by_role("button").filter(has_text="table_chart").click()
     choice = visitor.page.get_by_role("dialog").locator("select").first
     choice.select_option(index=1 - choice.evaluate("e => e.selectedIndex"))
-    after = visitor.until(lambda: (x := visitor.source("curve-points")["x"]) != before and x)
+    after = visitor.until(lambda: (x := dates()) != before and x)
     path.write_text(",".join(f"c{k}" for k in range(2001)) + "\n" + ",".join("1" * 2001))
     visitor.upload(path)
     expect(visitor.page.locator(".problem")).to_contain_text("2,000")
-    assert visitor.source("curve-points")["x"] == after
+    assert dates() == after

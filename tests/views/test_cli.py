@@ -34,6 +34,33 @@ def test_fit_makes_surfaces_and_densities(capsys):
     assert json.loads(capsys.readouterr().out)["h"] == sm.fit_density(data.ozone_ppb, bounds=(0, None)).bandwidth.h
 
 
+@pytest.mark.parametrize(
+    ("name", "x", "y", "flags", "options"),
+    [
+        ("nile", "year", "flow_1e8_m3", "--errors serial", {"errors": "serial"}),
+        ("chick_weight", "age_days", "weight_g", "--clusters chick", {"clusters": "chick"}),
+        ("chick_weight", "age_days", "weight_g", "--weights diet", {"weights": "diet"}),
+        ("chick_weight", "age_days", "weight_g", "--frequencies diet", {"frequencies": "diet"}),
+        ("reported_weight", "reported_kg", "measured_kg", "--robust", {"robust": True}),
+        ("discoveries", "year", "discoveries", "--outcome count", {"outcome": "count"}),
+        ("nottingham", "month", "temperature_f", "--period 12", {"period": 12}),
+    ],
+)
+def test_each_option_has_a_flag(name, x, y, flags, options, tmp_path):
+    out, data = tmp_path / "fit.csv", example(name)
+    assert main(["fit", str(sm.example_path(name)), "--x", x, "--y", y, *flags.split(), "--out", str(out)]) == 0
+    fit = sm.fit_regression(data[x], data[y], **{key: data.get(value, value) for key, value in options.items()})
+    pd.testing.assert_frame_equal(pd.read_csv(out), fit.to_frame())
+    made = json.loads((tmp_path / "fit.csv-metadata.json").read_text())
+    assert (made["version"], made["h"]) == (sm.__version__, fit.bandwidth.h)
+
+
+def test_a_plot_takes_its_labels_from_the_flags(tmp_path):
+    plot = tmp_path / "ozone.svg"
+    assert main(["fit", AIR, "--x", "wind_mph", "--y", "ozone_ppb", "--plot", str(plot), "--xlabel", "Breeze"]) == 0
+    assert all(words in plot.read_text() for words in ("Breeze", "ozone_ppb", sm.__version__))
+
+
 def test_study_writes_every_row(capsys, tmp_path):
     out = tmp_path / "study.csv"
     assert main(["study", "rsw-2", "--selector", "dpi", "--replications", "5", "--seed", "3", "--out", str(out)]) == 0
@@ -48,6 +75,8 @@ def test_study_writes_every_row(capsys, tmp_path):
         (["fit", AIR, "--x", "wind"], "no column 'wind'"),
         (["fit", AIR, "--x", "wind_mph", "--bandwidth", "dpi"], "no density selector"),
         (["fit", AIR, "--x", "wind_mph", "--out", AIR], "would be lost"),
+        (["fit", AIR, "--x", "wind_mph", "--plot", "wind.jpg"], ".svg, .pdf"),
+        (["fit", AIR, "--x", "wind_mph", "--title", "Wind"], "Add --plot"),
         (["study", "rsw-2", "--selector", "dpi(block=2)"], "no option 'block'"),
     ],
 )

@@ -7,17 +7,13 @@ import pandas as pd
 import pytest
 
 from smoothers import EXAMPLES
+from tests.views.pages import PAGES, shown
 from views.data import sources
 from views.pages.lessons import LESSONS
-from views.sharing.links import Link, read_link
+from views.sharing.links import Link
 from views.shell import Shell
 
-PAGES = ["curve", "density", "surface", "variance", "averages"]
 AWKWARD = ['it\'s "x"', "<b>y</b> {0}", "$z^2$ \\n", "2020", "=group()"]
-
-
-def shown(shell):
-    return shell.pages[shell.store.page]
 
 
 def awkward_file(folder):
@@ -60,38 +56,6 @@ def test_the_python_snippet_gives_the_same_numbers(page, settings, tmp_path, mon
     result, names = shown(shell).result, {}
     exec(result.code(), names)
     pd.testing.assert_frame_equal(names["estimate"], result.frame())
-
-
-@pytest.mark.parametrize("page", [*PAGES, "lab"])
-def test_a_link_brings_back_the_page(page):
-    shell = Shell(Link(page, {"model": "yt-5", "n": 300, "seed": 4}))
-    link = shell.link()
-    again = Shell(read_link(link.query()))
-    assert again.store.message == "" and again.link() == link
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_a_link_holds_nothing_of_a_visitors_own_data(page, tmp_path):
-    link = Shell(Link(page), awkward_file(tmp_path)).link()
-    assert link.source == {} and not any(
-        name in str(link.settings.values()) for name in ["own", "<b>", "z^2", "2020", '"x']
-    )
-
-
-@pytest.mark.parametrize(
-    ("query", "cause"),
-    [
-        ("?v=9", "version 9"),
-        ("?v=1&page=nowhere", "no page"),
-        ("?v=1&example=nothing", "no example"),
-        ("?v=1&model=rsw-1&n=-4", "'n' must be"),
-        ('?v=1&settings={"degree":7}', "'degree' must be"),
-        ('?v=1&settings={"selec', "garbled"),
-    ],
-)
-def test_a_bad_link_gets_a_message_and_a_working_page(query, cause):
-    shell = Shell(read_link(query))
-    assert cause in shell.store.message and shown(shell).result is not None
 
 
 @pytest.mark.parametrize("number", range(6))

@@ -63,7 +63,8 @@ class Columns:
 
     Attributes:
         smoothable: Numbers, dates, durations and times.
-        numbers: Those that can be a response: all but the dates.
+        predictors: Those of them that a curve can run along: all with more than two values.
+        numbers: Those of them that can be a response: all but the dates.
         responses: The numbers, and columns of two words.
         groups: Those with few enough values to split by.
         categories: Columns of words that can be linear terms.
@@ -74,6 +75,7 @@ class Columns:
         self.profiles = {name: Profile.of(frame[name]) for name in frame.columns}
         usable = {name: each for name, each in self.profiles.items() if each.distinct > 1}
         self.smoothable = [name for name, each in usable.items() if each.kind != "text"]
+        self.predictors = [name for name in self.smoothable if usable[name].distinct > 2]
         self.numbers = [name for name in self.smoothable if usable[name].kind != "date"]
         words = {name: each for name, each in usable.items() if each.kind == "text"}
         self.responses = [n for n in usable if (n in words and words[n].distinct == 2) or n in self.numbers]
@@ -98,6 +100,8 @@ class Columns:
         words = [name for name, each in self.profiles.items() if each.kind == "text"]
         constant = [name for name, each in self.profiles.items() if each.kind != "text" and each.distinct < 2]
         text = f" There is text in {_listed(words)}." if words else ""
+        two = [name for name in self.smoothable if name not in self.predictors]
+        text += f" Two values, as in {_listed(two)}, are too few to smooth along." if two else ""
         return f"This table has {has}.{text}" + (f" Nothing varies in {_listed(constant)}." if constant else "")
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import smoothers as sm
+from smoothers import findings
 from smoothers.analysis import Filter, Memory, filter_from, kept_rows, levels
-from smoothers.findings import Survey, survey
 from smoothers.studies import Model
 
 from .columns import Columns
@@ -44,7 +44,7 @@ class Dataset:
     model: Model | None = None
     picks: Picks = field(default_factory=Picks)
     scope: Mapping[str, Any] = field(default_factory=dict)
-    survey: Survey | None = None
+    survey: findings.Survey | None = None
 
     def __post_init__(self) -> None:
         self.memory = Memory(_REMEMBERED if len(self.frame) < _LARGE else _REMEMBERED // 2)
@@ -53,7 +53,7 @@ class Dataset:
     def prepare(self) -> Self:
         """Sort out and rank the columns, which for a large table is too slow for the event loop."""
         if self.columns.smoothable and not self.source:
-            self.survey = survey(self.frame)
+            self.survey = findings.survey(self.frame)
         return self
 
     def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:

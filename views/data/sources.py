@@ -3,9 +3,7 @@
 from typing import Any
 
 import smoothers as sm
-from smoothers.studies.average_models import AverageModel
-from smoothers.studies.catalogue import get_model, predictor_names
-from smoothers.studies.regression_models import RegressionModel
+from smoothers.studies import AverageModel, RegressionModel, get_model, predictor_names
 
 from .datasets import Dataset
 

@@ -5,10 +5,10 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from smoothers.plots import palette
+from smoothers import plots
 
 from . import text
-from .controls import Number, Slider, button, row, stack
+from .controls import Number, Slider, as_typed, button, row, stack
 from .selector import MANUAL, SelectorControl
 
 _POSITIVE = (1e-300, math.inf)
@@ -109,14 +109,17 @@ class BandwidthSlider(FollowingSlider):
     def __init__(self, selector: SelectorControl, scale: Scale) -> None:
         help = "Drag to set the bandwidth by hand. The triangles show where the selectors of one bandwidth fall."
         super().__init__(selector, scale, help)
-        self.typed = Number("Exact bandwidth h", 1.0, "In the units of the data.", limits=_POSITIVE, visible=False)
+        self.typed = Number("Exact bandwidth h", 1.0, limits=_POSITIVE, visible=False)
         self.typed.listeners.append(lambda: self.set_by_hand(self.typed.value))
         self._key = text.pane(margin=(4, 10, 0, 10), min_height=20)
         self.view = stack(self.widget, self._key)
 
-    def follow(self, h: float, span: tuple[float, float], scale: float | None = None) -> None:
-        super().follow(h, span, scale)
-        self.widget.label = "Bandwidth h" if scale is None else "Bandwidth h, scaled as a whole, at its median"
+    def describe(self, group: str, unit: str) -> None:
+        """Say what the slider shows: whose bandwidth, if there are groups, in what unit, and whether it varies."""
+        whose = f" for {group}" if group and self._selector.name != MANUAL else ""
+        varies = ", at its median. The slider scales it as a whole" * (self._unscaled is not None)
+        self.widget.label = as_typed(f"Bandwidth h{whose}{unit and f' in {unit}'}{varies}")
+        self.typed.widget.label = f"Exact bandwidth h{unit and f', in {unit}'}"
 
     def set_one(self, h: float) -> None:
         """Set one bandwidth for all x by hand, even where the present one varies."""
@@ -125,7 +128,7 @@ class BandwidthSlider(FollowingSlider):
 
     def mark_selectors(self, chosen: Mapping[str, float], *, is_date: bool = False) -> None:
         """Mark each selector's bandwidth. Call it when the page has settled: it also brings `typed` up to date."""
-        colours = {name: palette.selector_colour(name) for name in chosen}
+        colours = {name: plots.palette.selector_colour(name) for name in chosen}
         self.set_marks((h, "▲", colours[name]) for name, h in chosen.items())
         self._key.object = text.colour_key(
             {f"{name} {text.amount(h, is_date=is_date)}": colours[name] for name, h in chosen.items()}

@@ -1,5 +1,6 @@
 """The controls for columns, and for places along them, that several pages have."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -77,6 +78,24 @@ class Position(Typed):
         except DataError as error:
             raise ValueError(_EXAMPLES[kind]) from error
         return plain
+
+
+class Bound(Position):
+    """A density's bound. It is typed in the data's units, but while ``logged`` its value is the logarithm."""
+
+    logged = False
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label, placeholder="none")
+
+    def _to_widget(self, value: Any) -> Any:
+        return super()._to_widget(10 ** min(value, 300) if self.logged and isinstance(value, float) else value)
+
+    def _from_widget(self, typed: Any) -> Any:
+        value = super()._from_widget(typed)
+        if not self.logged or not isinstance(value, float):
+            return value
+        return None if value <= 0 else math.log10(value)  # A log scale never reaches zero.
 
 
 _EXAMPLES = {

@@ -10,11 +10,14 @@ from bokeh.models import CustomJSTickFormatter
 
 from smoothers import ASSETS
 
+from ..serving.internals import WrappingRow, answer_at_once
+
 LAYOUT: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 8)}
 BUTTON: dict[str, Any] = {"variant": "outlined", "size": "small", "margin": (6, 8), "sx": {"textTransform": "none"}}
 _SELECT_STYLE = (ASSETS / "select.css").read_text(encoding="utf-8")
 _DENSE = {"& .MuiSelect-select": {"padding": "7.5px 12px", "fontSize": "15px"}}
 _DENSE_LABEL = ".MuiInputLabel-root:not(.MuiInputLabel-shrink) { transform: translate(12px, 8px); font-size: 15px; }"
+_SWITCH_LABEL = ".MuiFormControlLabel-root .MuiFormControlLabel-label { font-size: 14px; }"
 _SMALL_LABEL = {"& .MuiFormLabel-root": {"fontSize": "13px"}, "&.MuiSlider-root": {"padding": "9px 0"}}
 
 
@@ -136,7 +139,7 @@ class Choice(Control):
         self._update(options=list(self.options), value=self._to_widget(self.value))
 
     def _checked(self, value: Any) -> Any:
-        for allowed in self.options.values():
+        for allowed in self.options.values() or [None]:
             if allowed == value:
                 return allowed
         raise ValueError(f"one of {', '.join(map(str, list(self.options.values())[:12]))}")
@@ -185,7 +188,7 @@ class Switch(Control):
     """On or off."""
 
     def __init__(self, label: str, value: bool = False, help: str = "", **params: Any) -> None:
-        params = {"margin": (2, 8), "sx": {"& .MuiFormControlLabel-label": {"fontSize": "14px"}}} | params
+        params = {"margin": (2, 8), "stylesheets": [_SWITCH_LABEL]} | params
         super().__init__(pmui.Switch(label=label, value=value, description=help, size="small", **params), value, label)
 
     def _checked(self, value: Any) -> Any:
@@ -280,8 +283,7 @@ class Slider(Control):
         params = {"sizing_mode": "stretch_width", "margin": (3, 10), "sx": _SMALL_LABEL, "size": "small"} | params
         formatter = CustomJSTickFormatter(code=code)
         widget = pmui.FloatSlider(label=label, description=help, format=formatter, **params)
-        # Panel would wait 50 ms for further moves, which a `Runner` collapses anyway.
-        widget._debounce = 0  # type: ignore[misc]
+        answer_at_once(widget)
         super().__init__(widget, value, label)
         self.set_span(span, value)
 
@@ -331,17 +333,9 @@ def row(*parts: Any) -> pn.Row:
     return pn.Row(*(getattr(part, "view", part) for part in parts), sizing_mode="stretch_width")
 
 
-class _Flow(pn.Row):
-    def _compute_sizing_mode(self, children: Any, props: Any) -> dict[str, Any]:
-        """A plain row asks for the width of all its parts together, and so never wraps."""
-        return {
-            key: value for key, value in super()._compute_sizing_mode(children, props).items() if key != "min_width"
-        }
-
-
 def flow(*views: Any) -> pn.Row:
     """Side by side, on more lines where the screen is narrow. Plots in Panel's own FlexBox never finish loading."""
-    return _Flow(*views, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+    return WrappingRow(*views, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
 def wrapping_row(*parts: Any, width: int = 230) -> pn.Row:

@@ -111,7 +111,7 @@ class Filters:
 
     def _arrange(self) -> None:
         names = [] if self._dataset is None else self._dataset.columns.filterable
-        first = "Another column…\u2060" if self._editors else NOTHING
+        first = "More…\u2060" if self._editors else NOTHING
         self.picker.offer({first: None} | {name: name for name in names if name not in self._editors}, None)
         if self.view.objects != list(self._rows.values()):
             self.view.objects = list(self._rows.values())

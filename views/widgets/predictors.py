@@ -86,7 +86,7 @@ class Predictors:
         self._ranges: Any = None
 
     def adopt(self, dataset: Dataset, page: str) -> None:
-        usable = dataset.columns.smoothable
+        usable = dataset.columns.predictors
         responses = dataset.columns.responses if self._words else dataset.columns.numbers
         responses = [name for name in responses if len(usable) - (name in usable) >= self._least]
         if not responses:
@@ -111,7 +111,7 @@ class Predictors:
         if dataset is None:
             return False
         if name == "y" and self.y.value in self.x.value:  # The old response takes the new one's place.
-            usable = dataset.columns.smoothable
+            usable = dataset.columns.predictors
             spare = [self.y.previous, *picks.predictors(dataset, self._page, self.y.value, usable)]
             free = [column for column in spare if column in usable and column not in self.x.value][:1]
             self.x.set([new for old in self.x.value for new in (free if old == self.y.value else [old])])

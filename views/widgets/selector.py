@@ -104,7 +104,7 @@ class OptionControls:
 
     def _arrange(self) -> None:
         names = self._relevant()
-        if "max_blocks" in names and self.controls["blocks"].value is not None:
+        if {"max_blocks", "blocks"} <= set(names) and self.controls["blocks"].value is not None:
             names.remove("max_blocks")
         advanced = [self.controls[name].view for name in names if self._options[name].advanced]
         views = [self.controls[name].view for name in names if not self._options[name].advanced]

@@ -1,5 +1,6 @@
 """The controls of a page that smooths along one column: the selector, its slider, its rivals, and reading off."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from smoothers import Family, as_column
@@ -12,24 +13,31 @@ from .controls import Choices, as_typed, stack
 from .form import Form
 from .selector import MANUAL, SelectorControl, selector_label
 
+_UNITS = {"number": "", "date": "days", "duration": "days", "time": "hours"}
+
 
 class Smoothing:
     """Adds the settings selector, h, scale, compare and read_at to a form.
 
+    Args:
+        variants: More to compare with, besides each selector as it comes: "cheng(tau=0)", say, by its label.
+
     Attributes:
         view: For the sidebar.
-        reading: Where the values at ``read_at`` appear.
+        under: For under the plot: the values at ``read_at``, and the slider.
     """
 
-    def __init__(self, form: Form, family: Family, **options: Any) -> None:
+    def __init__(self, form: Form, family: Family, variants: Mapping[str, str] | None = None, **options: Any) -> None:
         self.selector = form.add("selector", SelectorControl(family, **options))
         self._scale = Scale()
         self.h = form.add("h", BandwidthSlider(self.selector, self._scale))
         form.add("scale", self._scale)
         others = {selector_label(family, name): name for name in self.selector.names if name != MANUAL}
+        others |= variants or {}
         self.compare = form.add("compare", Choices("Compare with", others, "Overlay other selectors' fits."))
         self.read_at = form.add("read_at", Position("Read off at", "Type a value, and press Enter."))
-        self.reading = text.pane(visible=False, css_classes=["reading"], margin=(0, 10, 4, 10))
+        self._reading = text.pane(visible=False, margin=(0, 10, 2, 10))
+        self.under = stack(self._reading, self.h)
         self.view = stack(self.selector, self.h.typed, self._scale)
 
     def adjust(self, name: str, dataset: Dataset, x: str) -> None:
@@ -45,5 +53,10 @@ class Smoothing:
     def drawn(self, result: Any) -> None:
         """Follow a result that has a ``span`` and a ``reading``."""
         self.h.follow(result.fit.bandwidth.h, result.span, result.local_scale)
-        markup = "".join(text.paragraph(line) for line in result.reading)
-        self.reading.param.update(object=markup, visible=bool(markup))
+        x = result.fit.rows.columns[0]
+        self.h.describe(result.fitted.label, "powers of ten" if x.name in result.log else _UNITS[x.kind])
+        markup = "".join(text.paragraph(line, "reading") for line in result.reading)
+        self._reading.param.update(object=markup, visible=bool(markup))
+
+    def drawn_nothing(self) -> None:
+        self._reading.visible = False

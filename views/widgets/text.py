@@ -23,7 +23,7 @@ def escape(text: object) -> str:
 
 
 def paragraph(text: str, style: str = "") -> str:
-    """A paragraph in one of the styles of ``assets/text.css``: sentence, quiet, heading or problem."""
+    """A paragraph in one of the styles of ``assets/text.css``: sentence, reading, quiet, heading or problem."""
     role = ' role="alert"' if style == "problem" else ""
     return f'<p class="{style}"{role}>{escape(text)}</p>' if text else ""
 

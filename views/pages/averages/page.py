@@ -7,14 +7,13 @@ from typing import Any
 from smoothers import DataError, Option, plots
 from smoothers.analysis import AverageAnalysis
 from smoothers.averages.diagnostics import make_every_sum
-from smoothers.plots import palette
 
 from ...data import picks
 from ...data.datasets import Dataset
 from ...session.store import Store
 from ...widgets import text
 from ...widgets.columns import LogScale, OneColumn
-from ...widgets.controls import Choice, Choices, Slider, Switch, row
+from ...widgets.controls import Choice, Choices, Slider, Switch
 from ...widgets.noise import Clusters, Fold
 from ...widgets.selector import SelectorControl, option_label
 from ..base import AnalysisPage
@@ -41,7 +40,7 @@ class ResampleSize(Slider):
         if rows != self._rows or not self.widget.marks:
             self._rows = rows
             self.set_span((2, rows))
-            self.set_marks([(math.isqrt(rows), "√n", palette.GREY)])
+            self.set_marks([(math.isqrt(rows), "√n", plots.palette.GREY)])
 
     def _checked(self, value: Any) -> Any:
         return None if value is None else super()._checked(value)
@@ -65,7 +64,7 @@ class AveragesPage(AnalysisPage):
         self.estimand = add("estimand", Choice("Estimate", _ESTIMANDS, help))
         self.y = add("y", OneColumn("Response y", help="The outcome."), from_data=True)
         help = "Every column that enters as a straight line. A category gets a term for each value but its first."
-        self.linear = add("linear", Choices("Linear terms z", help=help, most=20), from_data=True)
+        self.linear = add("linear", Choices("All linear terms z", help=help, most=20), from_data=True)
         help = "One to four columns, whose effect may have any smooth shape. A slope may hold a category fixed too."
         self.smooth = add("smooth", Choices("Smoothed columns", help=help, most=4), from_data=True)
         self.log = add("log", LogScale(), from_data=True)
@@ -80,7 +79,7 @@ class AveragesPage(AnalysisPage):
         self.selector = add("selector", selector)
         self._m: Any = selector.options("m-bootstrap").controls["m"]
         self._table = text.pane(css_classes=["estimates"])
-        columns = [row(self.y, self.term), self.smooth, row(self.linear, self.log)]
+        columns = [self.y, self.term, self.smooth, self.linear, self.log]
         self.lay_out([self.estimand, *columns, self.rescaled, selector, self._fold], below=[self._table])
 
     @property
@@ -108,8 +107,9 @@ class AveragesPage(AnalysisPage):
         self.clusters.offer_columns(columns.clusters)
         self.clusters.set(dataset.options.get("clusters"))
         self._m.set(None)
-        if self.selector.name in ("auto", "m-bootstrap"):  # The examples open with m in view.
-            self.selector.pick("m-bootstrap" if dataset.source else "auto")
+        if self.selector.name in ("auto", "m-bootstrap"):  # The page's own example and the models open with m in view.
+            teaching = dataset.model is not None or dataset.source.get("example") == self.example
+            self.selector.pick("m-bootstrap" if teaching else "auto")
         self.adjust("estimand")
 
     def adjust(self, name: str) -> None:
@@ -136,7 +136,7 @@ class AveragesPage(AnalysisPage):
         """Show the controls that this estimand has, each with the columns that it can take."""
         estimand, columns = self.estimand.value, dataset.columns
         categories = columns.categories if estimand == SLOPE else []
-        smooth = [name for name in columns.smoothable if estimand != DERIVATIVE or columns[name].distinct > 2]
+        smooth = columns.predictors if estimand == DERIVATIVE else columns.smoothable
         self.smooth.offer([name for name in dataset.names if name in (*smooth, *categories)])
         self.linear.offer([name for name in dataset.names if name in (*columns.numbers, *categories)])
         self.smooth.widget.label = "Held fixed" if self._has_terms else "Smoothed columns"

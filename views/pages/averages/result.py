@@ -135,13 +135,14 @@ def _within(dataset: Dataset, analysis: Any, term: str, category: str) -> Fitted
 def _sentence(fitted: Fitted, estimates: Estimates, term: int, matched: Sequence[str]) -> str:
     analysis: Any = fitted.analysis
     name, values = fitted.fit.names[term], []
+    is_factor = analysis.estimand == SLOPE and analysis.y in analysis.log
     for label, fit in fitted.fits.items():
         if (found := estimates[label]) is None:
             return f"Going through all {sum(each.n for each in fitted.fits.values()):,} rows for the estimate…"
         if name in fit.names:
             at = list(fit.names).index(name)
-            margin = plain(fit.critical(0.95) * found.stderr[at], 2)
-            values.append(f"{plain(found.value[at])} ± {margin}" + f" for {label}" * bool(label))
+            margin = fit.critical(0.95) * found.stderr[at]
+            values.append(_amount(found.value[at], margin, is_factor) + f" for {label}" * bool(label))
     value = text.listed(values)
     if analysis.estimand == DENSITY:
         return f"The density of {name}, averaged over the rows, is {value}."
@@ -163,4 +164,14 @@ def _sentence(fitted: Fitted, estimates: Estimates, term: int, matched: Sequence
         if name in fitted.log
         else f"one unit more of {name}"
     )
-    return f"With {held} held fixed, {step} goes with a change of {value} in {y}."
+    change = f"a factor of {value} in {analysis.y}" if is_factor else f"a change of {value} in {y}"
+    return f"With {held} held fixed, {step} goes with {change}."
+
+
+def _amount(value: float, margin: float, is_factor: bool) -> str:
+    """An estimate with its interval. A factor gets as many digits as it takes to tell the interval's ends apart."""
+    if not is_factor:
+        return f"{plain(value)} ± {plain(margin, 2)}"
+    digits = int(np.clip(2 - np.log10(margin + 1e-12), 3, 9))
+    middle, lower, upper = (plain(10 ** min(value + step, 300), digits) for step in (0, -margin, margin))
+    return f"{middle} ({lower} to {upper})"

@@ -61,14 +61,14 @@ class CurvePage(AnalysisPage):
         self._pairs: Any = None
         probe = add("probe", Switch("Probe", help="Follow the pointer with the kernel's weights and the local fit."))
         self._again = button("New sample", store.resample, icon="casino", visible=False)
-        shown = wrapping_row(smoothing.read_at, smoothing.compare, band, self.prediction, probe, self._again, width=185)
+        shown = wrapping_row(smoothing.compare, band, self.prediction, probe, self._again, width=200)
         self.lay_out(
-            [self.difference, self.x, self.y, self.log, smoothing, row(kernel, degree), self.noise],
-            below=[self.h, smoothing.reading, shown],
+            [self.difference, self.x, self.y, self.log, smoothing.read_at, smoothing, row(kernel, degree), self.noise],
+            below=[smoothing.under, shown],
         )
 
     def adopt(self, dataset: Dataset) -> None:
-        usable = dataset.columns.smoothable
+        usable = dataset.columns.predictors
         responses = [name for name in dataset.columns.responses if usable and usable != [name]]
         if not responses:
             raise DataError(f"A curve needs two columns of numbers, or dates and numbers. {dataset.columns.describe()}")
@@ -113,7 +113,7 @@ class CurvePage(AnalysisPage):
         self._again.visible = result.dataset.model is not None
 
     def drawn_nothing(self) -> None:
-        self.smoothing.reading.visible = False
+        self.smoothing.drawn_nothing()
 
     def extras(self, result: CurveResult) -> Callable[[], None]:
         return partial(self.h.mark_selectors, result.marks(), is_date=result.fit.rows.columns[0].is_date)

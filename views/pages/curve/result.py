@@ -33,6 +33,7 @@ class Display:
 class CurveResult(Result):
     display: Display
     compared: Mapping[str, Mapping[str, Any]]
+    pair: Sequence[str]
     difference: Difference | None
     reading: Sequence[str]
     span: tuple[float, float]
@@ -40,6 +41,10 @@ class CurveResult(Result):
     def marks(self) -> dict[str, float]:
         """Where the selectors of one bandwidth fall. It may be slow."""
         return self.bandwidths(MARKED)
+
+    def code(self) -> str:
+        more = "" if self.difference is None else f"difference = fitted.difference{tuple(self.pair)!r}.to_frame()\n"
+        return super().code() + more
 
 
 def compute(dataset: Dataset, fitted: Fitted, display: Display) -> CurveResult:
@@ -60,6 +65,7 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> CurveResult:
         remarks=[*remarks, *_explained(dataset, fitted), *_paired(fitted, difference)],
         display=display,
         compared=rivals,
+        pair=pair,
         difference=difference,
         reading=reading(fitted, display.read_at),
         span=diagnostics.bandwidth_range(fit),

@@ -16,6 +16,11 @@ from ..readings import reading
 from ..results import Result, bandwidth_words, compared
 
 MARKED = ("cheng", "sj", "silverman", "lscv")
+VARIANTS = {  # The paper's three treatments of the boundary, with their labels.
+    "cheng(stage=2, tau=0)": "cheng: stage 2, τ = 0",
+    "cheng(stage=2, delta=0)": "cheng: stage 2, τ = 1, δ = 0",
+    "cheng(stage=2)": "cheng: stage 2, τ = 1, δ = 3",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +54,7 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> DensityResult
         sentence=f"{density_headline(fitted.fits, log=fitted.log)} {bandwidth_words(fitted)}",
         remarks=remarks,
         display=display,
-        compared=rivals,
+        compared={VARIANTS.get(name, name): fits for name, fits in rivals.items()},
         reading=reading(fitted, display.read_at),
         span=dataset.remember(("span", analysis.basis, fitted.fit.kernel), lambda: _span(fitted.fit)),
     )
