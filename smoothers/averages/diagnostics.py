@@ -69,6 +69,8 @@ def make_every_sum(average: Average, pilot: float | None = None) -> None:
 class Path:
     """The estimate and its standard error over the bandwidths that the bootstrap can choose, and a little more.
 
+    It has the kernel of the average that it is made from.
+
     Attributes:
         h: Shape (k,).
         value: Shape (k, components), as is ``stderr``.
@@ -78,8 +80,8 @@ class Path:
     def __init__(self, average: Average) -> None:
         from scipy.interpolate import CubicSpline
 
-        problem = average._problem
-        self.rows, self._scale = problem.part.sample.n, problem.sample.scale
+        problem = average._problem.of_order(average.order)
+        self.rows, self._scale, self._order = problem.part.sample.n, problem.sample.scale, average.order
         lower, upper = (k * problem.part.sample.size**-problem.part.rate for k in SCAN)
         lower = max(lower / 1.5, problem.limits[0] * 0.99)
         if average.bandwidth.asked == "auto" and self.rows == average.n:  # It may go below both.
@@ -102,6 +104,8 @@ class Path:
     def at(self, average: Average) -> Estimate | None:
         """An average's estimate as read off the path, which needs no pair sum; None if it is not on the path."""
         h = average._h * self._scale[0]
+        if average.order != self._order:
+            return None
         if self.rows < average.n or np.ptp(h) > 1e-9 * h[0] or not self.h[0] <= h[0] <= self.h[-1]:
             return None
         return Estimate(*self._spline(math.log(h[0])))

@@ -39,9 +39,10 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Estimand:
-    """A quantity to estimate from a sample."""
+    """A quantity to estimate from a sample, with a kernel of at least the order ``least_order``."""
 
     sample: Sample
+    least_order: int = 2
     title: ClassVar[str]
     holds_fixed: ClassVar[bool] = False  # Whether the smoothed variables serve only to match rows with each other.
 
@@ -53,7 +54,7 @@ class Estimand:
     @property
     def order(self) -> int:
         """α: the least even kernel order with 2α > γ."""
-        return 2 if self.gamma < 4 else 4
+        return max(2 if self.gamma < 4 else 4, self.least_order)
 
     @property
     def rate(self) -> float:

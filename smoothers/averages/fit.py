@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from smoothers.averages.bootstrap import Resampled
 from smoothers.averages.estimands import AverageDensity, Estimate, PartiallyLinear
 from smoothers.averages.problem import Problem
 from smoothers.core.compiled import Array
@@ -28,7 +29,9 @@ class Average(Summarised):
     """An estimate with its standard error: floats for the average density, and arrays for slopes and derivatives.
 
     Attributes:
-        bandwidth: The `Bandwidth`. The kernel is Gaussian, or a Gaussian-based one of order 4.
+        bandwidth: The `Bandwidth`.
+        order: 2 for the Gaussian kernel, or 4 for a Gaussian-based one with less bias. Where "auto" raised it,
+            ``refit(bandwidth)`` keeps it and ``refit(bandwidth.h)`` does not.
         n: The number of rows used, each counted as often as its frequency.
         names: The name of each component, such as "species: Gentoo vs Adelie" for a value of a category.
         terms: The column that each component comes from.
@@ -36,9 +39,12 @@ class Average(Summarised):
     """
 
     def __init__(self, problem: Problem, bandwidth: Any) -> None:
-        self._problem, self._estimand, sample = problem, problem.estimand, problem.sample
+        self._problem, sample = problem, problem.sample
         chosen = choose_bandwidth(bandwidth, "average", problem, sample.d, sample.smooth)
         self.bandwidth: Bandwidth = replace(chosen, names=sample.names, columns=sample.smooth)
+        order = chosen.findings.criterion.profile.estimand.order if isinstance(chosen.findings, Resampled) else 2
+        self._estimand = problem.of_order(order if problem.estimand.holds_fixed else 2).estimand
+        self.order = self._estimand.order
         self.n, self.names, self.terms = sample.n, self._estimand.labels, self._estimand.terms
         self.rows: Rows = sample.rows
         self._h = np.clip(np.atleast_1d(chosen.h) / sample.scale, _NARROWEST, _WIDEST)

@@ -128,7 +128,7 @@ def _add_pairs(
 
 
 def _on_a_grid(u: Array, factors: Array, directions: Array, order: int, weights: Array) -> tuple[Array, Array]:
-    """The same sums for one smoothed variable, whose kernel is always of order 2, without visiting the pairs.
+    """The same sums for one smoothed variable, without visiting the pairs.
 
     A product of differences expands into terms a(i) b(j), and each kernel sum over j is a convolution on a grid. Cubic
     weights carry values to the grid and back, and long gaps in the data are closed up. It overwrites ``u``.
@@ -136,7 +136,9 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int, weights:
     places = _place(u[0])
     size, (components, count, n) = int(places[-1]) + 4, factors.shape
     lags = np.arange(-REACH * _CELLS, REACH * _CELLS + 1) / _CELLS
-    kernel, weighted = np.exp(-(lags**2) / 2) * (lags if len(directions) else 1), weights.shape[1] > 0
+    bump, extra = (np.ones(len(lags)), 0) if order == 2 else (1.5 - 0.5 * lags**2, 1)
+    kernel = np.exp(-(lags**2) / 2) * (lags * (bump + extra) if len(directions) else bump)
+    weighted, peak = weights.shape[1] > 0, bump.max()
 
     def convolved(values: Array, taps: Array) -> Array:
         return np.convolve(values, taps)[len(taps) // 2 :][:size]
@@ -157,8 +159,8 @@ def _on_a_grid(u: Array, factors: Array, directions: Array, order: int, weights:
         if len(directions):
             rows[c], squares[c] = rows[c] * directions[c, 0], squares[c] * directions[c, 0] ** 2
     if not count:  # A row's pair with itself vanishes only where there is a difference to take.
-        rows -= weights[0] if weighted else 1
-        squares -= (weights[1] @ weights[1] if weighted else n) / 2
+        rows -= peak * (weights[0] if weighted else 1)
+        squares -= peak**2 * (weights[1] @ weights[1] if weighted else n) / 2
     return rows, np.maximum(squares, 0)
 
 

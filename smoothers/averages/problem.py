@@ -1,7 +1,7 @@
 """What a selector for an average is given. Pair sums are made once, and shared by every choice of m."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -56,6 +56,14 @@ class Problem:
     def limits(self) -> tuple[float, float]:
         """The narrowest bandwidth at which distinct values still meet, and the widest worth having."""
         return max(ties.gap for ties in self.sample.ties) / 2, min(float(np.ptp(self.sample.x, axis=1).max()), _WIDEST)
+
+    def of_order(self, order: int) -> "Problem":
+        """The same problem with a kernel of this order."""
+        return self if order <= self.estimand.order else self._fourth_order
+
+    @cached_property
+    def _fourth_order(self) -> "Problem":
+        return Problem(replace(self.estimand, least_order=4))
 
     def pilot(self, given: float | None) -> float:
         """h₀; by default, the best bandwidth for the average density of a normal sample."""

@@ -77,7 +77,8 @@ class MBootstrap(_Piloted):
             notes.append(_OF_RATIO)
         if edge:
             text = f"The bootstrap error has no minimum inside the scan, so its {edge} bandwidth is used."
-            notes.append(Note(text, "edge"))
+            # Far to the right a plain average shrinks to zero, and its error with it.
+            notes.append(Note(text, "edge", serious=edge == "largest" and not criterion.of_ratio))
         k = h_m * m**rate
         h = k * n**-rate
 

@@ -52,11 +52,19 @@ def reference(why: str, h0: float) -> Step:
     return Step(why, rf"h_0={tex(h0)}")
 
 
-def narrowed(start: float, before: float, h: float, after: float, order: int) -> Step:
+def raised_order(h: float, bias: float) -> Step:
     return Step(
-        "That bandwidth has the least error, but an interval allows only for noise, and not for bias. Read the bias "
-        "from how the estimate drifts as the bandwidth widens, and narrow it until the bias is small beside the noise.",
-        rf"\frac{{|\hat S|\,h^{order}}}{{\mathrm{{se}}(h)}}={tex(before, 2)}\ \text{{at}}\ h={tex(start)},"
+        "An interval allows for noise, but not for bias. The estimate drifts as the bandwidth doubles, which shows a "
+        "bias that matters at the bootstrap's bandwidth. So start again with a kernel that cancels most of it.",
+        rf"\frac{{|\hat\theta(2h)-\hat\theta(h)|}}{{3\,\mathrm{{se}}(h)}}={tex(bias, 2)}\ \text{{at}}\ h={tex(h)},"
+        r"\quad K(u)=\tfrac12(3-u^2)\,\varphi(u)",
+    )
+
+
+def narrowed(start: float, before: float, h: float, after: float) -> Step:
+    return Step(
+        "Narrow the bandwidth until the bias that remains is small beside the standard error.",
+        rf"\frac{{\text{{bias}}}}{{\mathrm{{se}}}}={tex(before, 2)}\ \text{{at}}\ h={tex(start)},"
         rf"\quad {tex(after, 2)}\ \text{{at}}\ h={tex(h)}",
     )
 
