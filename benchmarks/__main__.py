@@ -17,6 +17,8 @@ SUITES = {
     "mgcv": ("Real noise, beside R", "noise", "beside_r"),
     "options": ("What the options for real noise cost", "noise", "costs"),
     "notes": ("Notes and prediction bands", "notes", "rows"),
+    "densities": ("Densities of real columns", "densities", "rows"),
+    "averages": ("Intervals of averages", "averages", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "starts": ("Starting", "dashboard", "starts"),

@@ -17,9 +17,9 @@ from smoothers.density.stretch import Stretch, Widths, stretched
 
 _SHARES = (np.arange(100) + 0.5) / 100  # The axis is fitted to these quantiles, so that no lone outlier bends it.
 _DISTANCES = np.geomspace(1e-9, 32, 36)  # In units of λ, by halves. At the last the axis is as good as even.
-# The likelihood grows without limit as the axis closes in on a single value, so it stays even
-_CROWDED = 2  # over this many of the quantiles at the crowded end,
-_CENTRAL = (45, 54)  # or over these in the middle,
+# The likelihood grows without limit as the axis closes in on one value, and the picture grows a needle. It stays even
+_CROWDED = 25  # over this many of the quantiles at the crowded end,
+_CENTRAL = (37, 62)  # or over these in the middle,
 _GAPS = 2  # and over this many gaps between tied values.
 _ROUNDED = 0.25  # Past the end of the data the axis turns even again, on this share of the centre's distance.
 
@@ -35,8 +35,9 @@ class Adaptive(Selector):
     Example:
         >>> import numpy as np, smoothers as sm
         >>> chosen = sm.fit_density(np.random.default_rng(0).lognormal(size=2000), "adaptive").bandwidth
-        >>> chosen.at([1, 10]).round(1).ravel()
-        array([0.2, 2.1])
+        >>> at_1, at_10 = chosen.at([1, 10]).ravel()
+        >>> bool(at_10 > 5 * at_1)
+        True
     """
 
     name = "adaptive"

@@ -9,6 +9,7 @@ from smoothers.core.results import Bandwidth, Step
 from smoothers.core.selectors import Selector, register
 from smoothers.density import working
 from smoothers.density.adaptive import along, best_stretch, exponential_gain
+from smoothers.density.combs import without_comb
 from smoothers.density.constant import constant_bandwidth, count_peaks, is_too_small
 from smoothers.density.estimate import estimate
 from smoothers.density.problem import Problem
@@ -16,6 +17,7 @@ from smoothers.density.stretch import stretch_of
 
 _SKEWED = 0.05  # The least log likelihood per row that stretching must gain: that of a skewness near 0.8.
 _PRICE = 1  # In log likelihood over all rows: what fitting the axis to them gains by chance.
+_FOR_A_SMOOTH_TAIL = 0.01  # In log likelihood per row: what it is worth giving up to be rid of a row of bumps.
 _LEAST_ROWS = 0.1  # A left-out row scores no worse than if this many rows were spread over the whole range.
 _NARROWER = (1, 0.8, 0.65, 0.5)  # Of the floor. At the last, a quarter of a step, heights are within 5 % of the shares.
 _OFF_SHARE = 0.05  # A height that misses by less than this part of the largest share looks right,
@@ -33,18 +35,27 @@ class Auto(Selector):
     dimensions = range(1, 2)
 
     def select(self, problem: Problem) -> Bandwidth:
-        """One bandwidth, unless the column is skewed and an adaptive one predicts left-out rows better."""
+        """One bandwidth, unless the column is skewed and an adaptive one predicts left-out rows as well."""
         constant = _true_to_shares(problem, constant_bandwidth(problem))
-        if problem.sample.cycle is not None or is_too_small(problem):
-            return constant
-        stretch, gain = best_stretch(problem.sample)
-        if gain < _SKEWED or (gain - exponential_gain(problem.sample) < _SKEWED and not _is_bumpy(problem, constant)):
-            return constant
-        adaptive = along(problem, stretch)
-        if left_out_score(problem, adaptive) <= left_out_score(problem, constant) + _PRICE / problem.n:
-            return constant
-        why = "The column has a long tail, so the bandwidth widens along it. That predicts left-out rows better."
-        return adaptive.because(why)
+        chosen = _adaptive_if_better(problem, constant)
+        return chosen if chosen.method == "shares" else without_comb(problem, chosen)
+
+
+def _adaptive_if_better(problem: Problem, constant: Bandwidth) -> Bandwidth:
+    if problem.sample.cycle is not None or is_too_small(problem):
+        return constant
+    stretch, gain = best_stretch(problem.sample)
+    if gain < _SKEWED:
+        return constant
+    bumpy = _is_bumpy(problem, constant)
+    if not bumpy and gain - exponential_gain(problem.sample) < _SKEWED:
+        return constant
+    adaptive = along(problem, stretch)
+    needed = -_FOR_A_SMOOTH_TAIL if bumpy else _PRICE / problem.n
+    if left_out_score(problem, adaptive) - left_out_score(problem, constant) <= needed:
+        return constant
+    why = "The column has a long tail, so the bandwidth widens along it. Left-out rows bear that out."
+    return adaptive.because(why)
 
 
 def _is_bumpy(problem: Problem, constant: Bandwidth) -> bool:

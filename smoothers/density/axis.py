@@ -11,8 +11,12 @@ from smoothers.density.sample import Sample
 
 _FENCE = 12  # In interquartile ranges beyond the quartiles. A wider plot leaves the middle half a sliver.
 _SEPARATE = 0.05  # A cluster beyond the fence is part of the bulk if it holds this share of the rows.
+_THIN = 0.01  # A tail with this share of the rows is cut short if it is longer than all the rest.
 _NEAR = 0.25  # A plot reaches out to a bound that is within this share of its span.
 _PER_BANDWIDTH = 4  # Points that trace a bend of the curve.
+_PILE = 0.1  # With this share of the rows, a spike's bump would hide the rest or misplace their quantiles.
+_NEEDLE = 1 / 200  # Of a plot's width: a bandwidth that still shows.
+_SLIVER = 0.03  # Of a plot's width: some twenty pixels.
 # How an uneven grid shares its points: over the window, under the curve, along its slopes, and beyond the window.
 _EVEN, _UNDER, _SLOPES, _BEYOND = 0.3, 0.45, 0.15, 0.1
 
@@ -30,16 +34,33 @@ def bulk(sample: Sample) -> tuple[float, float]:
     if sample.cycle is not None:
         return sample.support
     body = sample.body
-    low, lower, upper, high = body.quantiles([_SEPARATE, 0.25, 0.75, 1 - _SEPARATE])
+    bottom, low, lower, upper, high, top = body.quantiles([_THIN, _SEPARATE, 0.25, 0.75, 1 - _SEPARATE, 1 - _THIN])
     fence = _FENCE * max(sample.iqr, NORMAL_IQR)
     lower, upper = lower - fence, upper + fence
-    if low < lower and np.ptp(body.quantiles([_SEPARATE / 5, _SEPARATE])) < fence:
+    if low < lower and low - bottom < fence:
         lower = low - fence
-    if high > upper and np.ptp(body.quantiles([1 - _SEPARATE, 1 - _SEPARATE / 5])) < fence:
+    if high > upper and top - high < fence:
         upper = high + fence
+    span, fenced = top - bottom, body.x[(body.x >= lower) & (body.x <= upper)]
+    if span and len(fenced) and max(bottom - fenced[0], fenced[-1] - top) > span:
+        lower, upper = max(lower, bottom - _NEAR * span), min(upper, top + _NEAR * span)
     inside = (body.x >= lower) & (body.x <= upper)
     values = np.concatenate([body.first[inside][:1], body.last[inside][-1:], sample.spikes.x])
     return float(values.min()), float(values.max())
+
+
+def spike_limits(sample: Sample) -> Array:
+    """The widest Gaussian bandwidth for each spike. A floor or a ceiling that holds many rows is drawn as a needle."""
+    (start, stop), spikes, body = bulk(sample), sample.spikes, sample.body
+    outermost = (spikes.x < body.x[0]) | (spikes.x > body.x[-1])
+    heavy = spikes.rows >= _PILE * (body.total + spikes.total)
+    return np.where(outermost & heavy & (sample.cycle is None), _NEEDLE * (stop - start), np.inf)
+
+
+def is_squeezed(sample: Sample) -> bool:
+    """Whether the values are positive, and half of them lie in a sliver at the start of the bulk."""
+    start, stop = bulk(sample)
+    return sample.cycle is None and sample.extent[0] > 0 and -start < _SLIVER * (stop - start)
 
 
 def padded(span: tuple[float, float], margins: Any, support: tuple[float, float]) -> tuple[float, float]:

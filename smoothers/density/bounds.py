@@ -86,7 +86,8 @@ def _settled(
     limit: float | None, edge: Edge | None, nodes: Nodes, step: float, column: Column, side: str, inwards: int
 ) -> tuple[float | None, list[Note]]:
     """One side's bound: the natural ``limit``, unless the data stops at an ``edge`` well short of it."""
-    if edge is not None and (limit is None or inwards * (edge.at - limit) * edge.rows_per_unit > _EMPTY_ROWS):
+    by_chance = 0 if step else _EMPTY_ROWS  # On a grid, the edge's place is known.
+    if edge is not None and (limit is None or inwards * (edge.at - limit) * edge.rows_per_unit > by_chance):
         extreme = column.show(nodes.first[0] if inwards > 0 else nodes.last[-1])
         text = f"The values stop sharply at {extreme}, so the curve has its {side} bound just past that."
         return edge.at, [Note(text, "bound")]

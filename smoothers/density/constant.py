@@ -48,7 +48,9 @@ def constant_bandwidth(problem: Problem) -> Bandwidth:
         why = "Cheng's bandwidth would draw a comb of single values, so Silverman's rule of thumb was used."
         return thumb.because(why)
     why = "Cheng's stage 1 was used: it holds with or without a bound, and nothing in this data speaks against it."
-    return replace(chosen, explanation=[Step(why), *chosen.explanation])
+    # A straight density has no best bandwidth, and any wide one draws it well, so that end of the search is no fault.
+    notes = [] if edge_of(chosen) == "upper" else chosen.notes
+    return replace(chosen, explanation=[Step(why), *chosen.explanation], notes=notes)
 
 
 def edge_of(bandwidth: Bandwidth) -> str:

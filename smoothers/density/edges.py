@@ -10,8 +10,8 @@ from smoothers.density.nodes import Nodes
 _WINDOW = 5  # An end is judged on this many times √n values: more as n grows, yet an ever shorter stretch,
 _WIDEST_WINDOW = 1 / 3  # and on no more than this share of them.
 _LEAST_NODES = 3  # Fewer show no shape.
-_EVIDENCE = 2.5  # The log likelihood ratio by which a level end must beat one that falls to zero: odds of 12 to 1.
-_LOWEST = 0.08  # In units of 1/λ: a fifth of the normal's peak. A lower edge spills too little to see.
+_EVIDENCE = 3  # The log likelihood ratio by which a level end must beat one that falls to zero: odds of 20 to 1.
+_LOWEST = 0.15  # In units of 1/λ: half the height of a uniform density. A lower edge spills little.
 _SPACINGS = 10  # The outermost gaps between values, whose mean says how far past the last one the edge may be.
 _MARGIN = 2  # In such gaps. One new row in seven that passes the old extreme passes this too.
 _REGULAR = 1.5  # Gaps that differ by a smaller factor are those of a schedule, such as months.

@@ -89,9 +89,18 @@ class Estimate:
 
 
 def estimate(
-    sample: Sample, h: float, kernel: Kernel, estimator: str, clip: bool, stretch: Stretch | None = None
+    sample: Sample,
+    h: float,
+    kernel: Kernel,
+    estimator: str,
+    clip: bool,
+    stretch: Stretch | None = None,
+    spike_limits: Array | float = np.inf,
 ) -> Estimate:
-    """The density at the bandwidth ``h``; with a ``stretch``, that is its width at the anchor."""
+    """The density at the bandwidth ``h``; with a ``stretch``, that is its width at the anchor.
+
+    No spike's Gaussian bandwidth passes its entry of ``spike_limits``.
+    """
     step, body = sample.rounding.step, sample.body
     shape: Shape
     if stretch is None:
@@ -99,7 +108,7 @@ def estimate(
         shape, negative = _body_curve(sample, h, kernel, estimator, clip)
     else:
         inner, h_in_t = stretched(sample, stretch), h * sample.unit / float(stretch.width(stretch.anchor))
-        widths = h_in_t * stretch.width(sample.original(sample.spikes.x)) / sample.unit
+        widths = np.minimum(h_in_t * stretch.width(sample.original(sample.spikes.x)) / sample.unit, h)
         curve, negative = _body_curve(inner, h_in_t / inner.unit, kernel, estimator, clip)
         shape = StretchedCurve(curve, stretch, sample, inner)
     total, squares = body.total + sample.spikes.total, float(body.squares.sum() + sample.spikes.squares.sum())
@@ -109,7 +118,7 @@ def estimate(
             sample.spikes.rows[i] / total,
             sample.spikes.squares[i] / squares,
         )
-        for i, width in enumerate(widths.tolist())
+        for i, width in enumerate(np.minimum(widths, spike_limits * kernel.width).tolist())
     ]
     main = Part(shape, body.total / total, float(body.squares.sum()) / squares)
     return Estimate(main, bumps, total**2 / squares, negative, _SPREAD_BELOW * step > h / kernel.width)

@@ -90,13 +90,22 @@ def _fit(sample: Sample, bandwidth: Any, kernel: Kernel, estimator: str, clip: b
         )
     if chosen.local is not None and (stretch is None or sample.cycle is not None):
         raise DataError("This bandwidth varies from place to place in a way that this density cannot use. Try 'auto'.")
-    fitted = estimate(sample, h, kernel, estimator, bool(clip), stretch)
+    fitted = estimate(sample, h, kernel, estimator, bool(clip), stretch, _spike_limits(sample, chosen))
     notes = [*sample.notes, *chosen.notes, *_remarks(sample, fitted, bool(clip))]
     return DensityFit(chosen, kernel, estimator, bool(clip), notes, sample, fitted)
 
 
+def _spike_limits(sample: Sample, bandwidth: Bandwidth) -> Array:
+    """Only "auto" has any: every other bandwidth applies to the spikes as it does to the rest."""
+    limited = bandwidth.asked == "auto" and len(sample.spikes)
+    return axis.spike_limits(sample) if limited else np.full(len(sample.spikes), np.inf)
+
+
 def _remarks(sample: Sample, fitted: Estimate, clip: bool) -> list[Note]:
     notes = []
+    if sample.robust and sample.column.kind == "number" and axis.is_squeezed(sample):
+        text = f"Half of the values lie below {plain(sample.origin)}, in a sliver of the range. Try a log scale."
+        notes.append(Note(text, "log-scale"))
     if fitted.spread:
         step = plain(sample.rounding.step * sample.unit)
         text = f"The values are rounded to steps of {step}, so each was spread over the interval that it stands for."
@@ -252,8 +261,8 @@ class DensityFit(Summarised):
         if bandwidth is None:
             bandwidth = self.bandwidth
             if shape != self.kernel:
-                factor = shape.width / self.kernel.width
-                bandwidth = bandwidth.scaled(factor) if bandwidth.local else bandwidth.h * factor
+                factor, shaped = shape.width / self.kernel.width, bandwidth.local or len(self.sample.spikes)
+                bandwidth = bandwidth.scaled(factor) if shaped else bandwidth.h * factor
         estimator, clip = self.estimator if estimator is None else estimator, self.clip if clip is None else clip
         sample = self.sample
         if bounds is not _SAME or period is not _SAME:
@@ -270,6 +279,7 @@ class DensityFit(Summarised):
         whole, window = self._padded(axis.extent(sample)), self._padded(axis.bulk(sample))
         whole = min(whole[0], window[0]), max(whole[1], window[1])
         narrowest = float(self._gaussian_h(sample.body.x).min() if self.bandwidth.local else self._gaussian_h(0.0))
+        narrowest = min([narrowest, *_spike_limits(sample, self.bandwidth).tolist()])
         z = axis.abscissae(self._estimate, whole, window, narrowest, int(points))
         return sample.column.snapped(sample.original(z))
 

@@ -153,3 +153,8 @@ def _for_kernel(problem: Problem, gaussian: float) -> list[Step]:
     width = problem.kernel.width
     formula = rf"h = {tex(width)} \cdot {problem.tex(gaussian)} = {problem.tex(gaussian * width)}"
     return [Step("Convert to the half-width at which this kernel smooths as much.", formula)] * (width != 1)
+
+
+def widened(factor: float, h: float) -> Step:
+    """``h`` is in the data's units."""
+    return Step("Widen it until few peaks are left.", rf"h = {tex(factor)} \cdot {tex(h)} = {tex(factor * h)}")

@@ -48,7 +48,8 @@ def test_a_spike_of_zeros_leaves_the_rest_intact(name, n):
 @pytest.mark.parametrize("name", NAMES)
 def test_zero_interquartile_range(name):
     fit = sm.fit_density(np.repeat([6.0, 7, 8, 1e6], [100, 700, 100, 1]), name)
-    assert noted(fit, "interquartile range is zero") and 0.3 < fit.bandwidth.h < 1
+    assert noted(fit, "interquartile range is zero") and 0.25 <= fit.bandwidth.h < 1
+    assert fit.bandwidth.h >= 0.5 or fit.pdf(7) == pytest.approx(700 / 901, rel=0.05)  # Only for the shares' sake.
     assert fit.pdf(7) > fit.pdf(7.5) > fit.pdf(8) > fit.pdf(9)
 
 

@@ -100,7 +100,7 @@ def test_uniform_is_flat_up_to_its_edges():
 
 
 def test_the_classical_estimate_sags_at_zero_on_the_coal_data():
-    fit = sm.fit_density(example("coal_disasters").days_between)
+    fit = sm.fit_density(example("coal_disasters").days_between, "cheng")
     classical = fit.refit(estimator="classical")
     assert fit.pdf(0) > fit.pdf(50) and classical.pdf(0) < classical.pdf(50)
     assert classical.pdf(0) < 0.5 * fit.pdf(0)

@@ -127,7 +127,7 @@ def test_a_zone_that_leaves_out_everything_is_explained():
     [
         (lambda rng: rng.normal(size=500), "cheng", "stage 1"),
         (lambda rng: rng.normal(size=8), "silverman", "too few"),
-        (lambda rng: np.repeat(rng.normal(size=40), 200), "silverman", "comb"),
+        (lambda rng: np.repeat(rng.normal(size=40), 50), "silverman", "comb"),
         (lambda rng: rng.normal(size=2000) + 1000 * rng.integers(1, 3, 2000), "lscv", "narrow peaks"),
     ],
 )
