@@ -9,7 +9,7 @@ function plotly(file) {
 }
 
 export function render({model, el}) {
-  const frame = Object.assign(document.createElement("div"), {className: "turning", textContent: "Loading…"})
+  const frame = Object.assign(document.createElement("div"), {className: "surfaces", textContent: "Loading…"})
   el.append(frame)
   let camera = null, boxes = []
   const resizing = new ResizeObserver((entries) => entries.forEach(({target}) => target.layout && target.offsetWidth && Plotly.Plots.resize(target)))

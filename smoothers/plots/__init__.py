@@ -11,7 +11,7 @@ from smoothers.plots.averages import average, bandwidth_against_m
 from smoothers.plots.axes import Axis
 from smoothers.plots.bandwidths import bandwidth
 from smoothers.plots.curve_diagnostics import bias_and_variance, cross_validation, pilot, residuals, significance, slope
-from smoothers.plots.curves import curve
+from smoothers.plots.curves import curve, difference
 from smoothers.plots.densities import density
 from smoothers.plots.density_diagnostics import bandwidth_equation, boundary, density_cross_validation, pilot_curvature
 from smoothers.plots.figures import MAIN_HEIGHT, SMALL_HEIGHT, Chart, Figure, Relief
@@ -46,7 +46,8 @@ __all__ = [
     "FORMATS", "MAIN_HEIGHT", "SMALL_HEIGHT", "Axis", "Chart", "Figure", "Live", "LocalView", "Plane", "Relief",
     "as_plotly", "average", "bandwidth", "bandwidth_against_m", "bandwidth_equation", "bandwidths_and_fit",
     "bias_and_variance", "bokeh_scripts", "both_rules", "boundary", "cross_validation", "curve", "density",
-    "density_cross_validation", "error_profiles", "estimated_error", "figure", "ingredients", "marks", "palette",
+    "density_cross_validation", "difference",
+    "error_profiles", "estimated_error", "figure", "ingredients", "marks", "palette",
     "pilot", "pilot_bias", "pilot_blocks", "pilot_curvature", "plot", "prepare", "residuals", "save", "significance",
     "slope", "stable_variance", "study_colours", "study_fits", "study_spreads", "study_surfaces",
     "study_variance", "study_variance_boxes", "surface", "thumbnail", "to_bytes", "warm_up",

@@ -16,7 +16,7 @@ from smoothers.core.notes import Note
 from smoothers.core.text import count
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, Span, bandwidth_label, padded
-from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Probe, blanked
+from smoothers.plots.figures import MAIN_HEIGHT, SMALL_HEIGHT, Chart, Figure, Probe, blanked
 from smoothers.plots.marks import Mark
 from smoothers.plots.scatter import MOST_POINTS, Scatter, scatter_of, shown_rows, widest
 from smoothers.regression import RegressionFit, diagnostics
@@ -105,7 +105,7 @@ def curve(
     layers += _rivals(compare or {}, colours[0])
     layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label, later)]
 
-    under = [_difference_chart(difference, x, y)] if difference else []
+    under = [_difference_chart(difference, x, ratio=y.logged)] if difference else []
     under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
     chart = Chart(x, y, layers, height=_WITH_STRIP - under[0].height if under else MAIN_HEIGHT, name="curve")
     columns = [[_with_probe(chart, traces[0]) if probe else chart, *under]]
@@ -248,12 +248,12 @@ def _bandwidth_chart(traces: Sequence[_Trace], x: Axis, log: Logs) -> Chart:
     return Chart(x, y, lines, height=_STRIP_HEIGHT, strip=True)
 
 
-def _difference_chart(gap: Difference, x: Axis, response: Axis) -> Chart:
+def _difference_chart(gap: Difference, x: Axis, *, ratio: bool) -> Chart:
     """On a log scale a difference is a ratio."""
     known = np.isfinite(gap.lower + gap.upper)
     flare = [np.quantile(gap.lower[known], 0.03), np.quantile(gap.upper[known], 0.97)] if known.any() else []
     y = Axis.around("Difference", 0, gap.estimate, flare, margin=0.08)
-    y = Axis("Ratio", y.limits, "log", logged=True) if response.logged else y
+    y = Axis("Ratio", y.limits, "log", logged=True) if ratio else y
     sure, ends = (gap.lower > 0) | (gap.upper < 0), {"lower": gap.lower, "upper": gap.upper}
     readout = {gap.label: ("y",), "Its band": ("lower", "upper")}
     layers = [
@@ -263,6 +263,12 @@ def _difference_chart(gap: Difference, x: Axis, response: Axis) -> Chart:
         marks.line(gap.x, gap.estimate, palette.VIOLET, extra=ends, label=gap.label, readout=readout, name="curve-gap"),
     ]
     return Chart(x, y, layers, height=_DIFFERENCE_HEIGHT, strip=True)
+
+
+def difference(gap: Difference, *, log: Logs = None) -> Figure:
+    """One curve less another, alone, with its band darker where the two surely differ. ``log`` is as for `curve`."""
+    x = Axis.of(gap.column, padded(gap.x[0], gap.x[-1], 0.02), log)
+    return Figure.of(replace(_difference_chart(gap, x, ratio=False), height=SMALL_HEIGHT, strip=False))
 
 
 def _with_probe(chart: Chart, trace: _Trace) -> Chart:

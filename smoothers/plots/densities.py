@@ -27,6 +27,7 @@ _TOWERING = 3  # A spike this many times as high as the rest is cut off,
 _SPIKE_SHOWN = 1.6  # at this many times.
 _SPIKE_REACH = 3  # In bandwidths.
 _PROBE_POINTS = 160
+_PROBE_REACH = 3  # In bandwidths from each end, where the kernel changes shape and so gets more points.
 _PROBE_HEIGHT = 0.55  # The tallest kernel's share of the plot.
 
 
@@ -121,7 +122,7 @@ def density(
         top = _SPIKE_SHOWN * rest
         notes.append(Note("A spike of equal values is cut off at the top, so that the rest can be seen.", "cut-off"))
     x = Axis.of(first.rows.columns[0], padded(*widest([tuple(floats(fit.window)) for fit in groups.values()])), log)
-    y = Axis(density_label(first, x), (-0.05 * top * rows, top))
+    y = Axis(density_label(first, x), (-max(0.05 * rows, 0.08 * probe) * top, top))
 
     layers = [zone_mark(first, 0, _above(bars[0]))] if zones and len(groups) == 1 else []
     for group, each, shade in zip(groups, bars, colours, strict=True) if rows else ():
@@ -179,7 +180,8 @@ def _compared(compare: Mapping[str, Any], taken: str) -> list[Mark]:
 def _with_probe(chart: Chart, fit: DensityFit) -> Chart:
     """The kernels share one scale, so that the pointer shows them growing as they near a bound."""
     low, high = floats(fit.window)
-    points = at(fit.rows.columns[0], np.linspace(low, high, _PROBE_POINTS))
+    near = np.linspace(0, min(_PROBE_REACH * fit.bandwidth.h, high - low), _PROBE_POINTS // 5)
+    points = at(fit.rows.columns[0], np.unique(np.r_[np.linspace(low, high, _PROBE_POINTS), low + near, high - near]))
     x, weights = library.equivalent_kernels(fit, points)
     x = floats(np.ravel(x)).reshape(weights.shape)
     weights = (_PROBE_HEIGHT * weights / np.abs(weights).max()).astype(np.float32)
@@ -192,9 +194,9 @@ def _with_probe(chart: Chart, fit: DensityFit) -> Chart:
     }
     none = np.empty(0)
     drawn = {
-        "shape": marks.band(none, none, none, palette.ORANGE, 0.35, name="density-probe"),
-        "outline": marks.line(none, none, palette.ORANGE, name="density-kernel"),
-        "spot": marks.points(none, none, palette.ORANGE, 11, outlined=True, name="density-spot"),
+        "shape": marks.band(none, none, none, palette.GREEN, 0.35, name="density-probe"),
+        "outline": marks.line(none, none, palette.GREEN, name="density-kernel"),
+        "spot": marks.points(none, none, palette.GREEN, 11, outlined=True, name="density-spot"),
     }
     probe = Probe("density_probe.js", table, {role: mark.name for role, mark in drawn.items()})
     return replace(chart, marks=[*(replace(mark, readout={}) for mark in chart.marks), *drawn.values()], probe=probe)

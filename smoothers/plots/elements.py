@@ -44,11 +44,11 @@ def overlay(chart: Chart, marks: Sequence[Mark], backend: str, place: Placing, *
     The ``options`` go on the elements, where they outlast composition with ``*``. Hooks go on the last alone.
     """
     hv, hooks = holoviews(backend), options.pop("hooks", [])
-    x = hv.Dimension("x", label=chart.x.label or " ")
-    y = hv.Dimension("y", label=chart.y.label + " " * (chart.y.label in ("", chart.x.label)))
+    # Where plots are overlaid, HoloViews joins their dimensions' ranges, whereas one xlim would overrule the other.
+    x = hv.Dimension("x", label=chart.x.label or " ", range=tuple(place(chart.x, chart.x.limits)))
+    up = chart.y.label + " " * (chart.y.label in ("", chart.x.label))
+    y = hv.Dimension("y", label=up, range=tuple(place(chart.y, chart.y.limits)))
     options |= {
-        "xlim": tuple(place(chart.x, chart.x.limits)),
-        "ylim": tuple(place(chart.y, chart.y.limits)),
         "logx": chart.x.kind == "log",
         "logy": chart.y.kind == "log",
         "show_grid": chart.grid,

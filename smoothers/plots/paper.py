@@ -158,6 +158,19 @@ def finish(chart: Chart, axes: Any, width: float = _PIXELS) -> None:
         bar.outline.set_linewidth(0.6)
 
 
+class _Plain(ticker.Formatter):
+    """Numbers as `tick_labels` writes them, which depends on those that are in view."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return tick_labels([x])[0]
+
+    def format_ticks(self, values: Any) -> list[str]:
+        low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
+        seen = [float(value) for value in values if low <= value <= high]
+        labels = dict(zip(seen, tick_labels(seen), strict=True))
+        return [labels.get(value) or self(value) for value in values]
+
+
 def _set_ticks(side: Any, axis: Axis, most: int) -> None:
     low, high = axis.place(axis.limits).tolist()
     side.set_minor_locator(ticker.NullLocator())
@@ -170,14 +183,13 @@ def _set_ticks(side: Any, axis: Axis, most: int) -> None:
         side.set_tick_params(labelrotation=60 * (sum(map(len, axis.names)) > 30))
     elif axis.kind == "time":
         marked = clock_ticks(low, high, most + 1)
+    elif axis.kind == "log":
+        values = round_logs(low, high, max((most + 1) // 2, 2 + (most > 3)), most + 1)
+        marked = dict(zip(values, tick_labels(values, log=True), strict=True))
     else:
-        even = map(float, ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-        values = (
-            round_logs(low, high, max((most + 1) // 2, 2 + (most > 3)), most + 1)
-            if axis.kind == "log"
-            else [v for v in even if low <= v <= high]
-        )
-        marked = dict(zip(values, tick_labels(values, log=axis.kind == "log"), strict=True))
+        side.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+        side.set_major_formatter(_Plain())
+        return
     side.set_major_locator(ticker.FixedLocator(list(marked)))
     side.set_major_formatter(ticker.FixedFormatter(list(marked.values())))
 

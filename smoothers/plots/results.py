@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from smoothers.analysis import Fitted
+from smoothers.analysis import Difference, Fitted
 from smoothers.averages import Average
 from smoothers.core.errors import DataError
 from smoothers.core.results import Bandwidth
@@ -22,6 +22,7 @@ _DRAWERS: dict[type, Callable[..., Figure]] = {
     DensityFit: densities.density,
     Average: averages.average,
     Bandwidth: bandwidths.bandwidth,
+    Difference: curves.difference,
     Study: studies.study_spreads,
 }
 

@@ -156,7 +156,7 @@ def surface(
     )
     if z.logged:
         drawn[-1] = replace(drawn[-1], data={**drawn[-1].data, "image": z.place(drawn[-1].data["image"])})
-    drawn += row_marks(plane) if rows else []
+    drawn += [*row_marks(plane), labels] if rows else [labels]
     beside = []
     if slices:
         for index, colour in zip((plane.across, plane.up), _SLICE_COLOURS, strict=True):
@@ -168,7 +168,7 @@ def surface(
         )
         z = replace(z, limits=padded(*z.limits, 0.1))
         beside = [[_slice(fit, plane, k, axis, z, truth) for k, axis in enumerate((x, y))]]
-    chart = Chart(x, y, [*drawn, labels], _held(plane, log), MAP_HEIGHT, 480, scale, grid=False, name="surface-map")
+    chart = Chart(x, y, drawn, _held(plane, log), MAP_HEIGHT, 480, scale, grid=False, name="surface-map")
     notes = plane_notes(fit, plane, sheet.shown)
     if rows and len(fit.rows) > MOST_ROWS:
         notes.append(Note(f"The map shows a random {MOST_ROWS:,} of the rows. The estimate uses all.", "subsample"))

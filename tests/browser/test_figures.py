@@ -22,7 +22,7 @@ def test_surfaces_load_when_first_shown_and_keep_their_angle(visitor):
     assert not any("plotly" in url for url in fetched)
 
     visitor.click("3-D")
-    boxes = page.locator(".turning > div")
+    boxes = page.locator(".surfaces > div")
     expect(boxes.locator(".gl-container canvas")).to_have_count(4)
     assert sum("plotly" in url for url in fetched) == 1
     visitor.sees("The bandwidth, in theory")

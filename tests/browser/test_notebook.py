@@ -76,7 +76,8 @@ def test_plots_and_the_dashboard_show_under_their_cells(notebook):
     expect(run(2).locator(".bk-Figure")).to_have_count(1)
     dashboard = run(3).frame_locator("iframe")
     dashboard.get_by_role("tab", name="Curve", exact=True).click()
-    expect(dashboard.locator(".sentence").filter(has_text="jolt").first).to_be_visible()
+    expect(dashboard.locator(".sentence").filter(has_text="jolt").filter(has_text="bandwidth")).to_be_visible()
+    expect(dashboard.locator(".legend").first).to_contain_text("confidence band")
     assert notebook.page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
     # Panel asks for style sheets around whatever HoloViews shows, and does without them.
     assert [fault for fault in notebook.faults if not re.search(r"left loopback.*/panel/.*\.css", fault)] == []

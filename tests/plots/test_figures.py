@@ -86,7 +86,7 @@ def test_a_log_axis_is_in_the_data_s_units():
     x = pd.Series(np.linspace(2, 5, 200), name="log10(price)")
     curve = sm.fit_regression(x, noisy(x), 0.3).plot(log={"log10(price)": "price"}).Curve.Fit
     assert curve.kdims[0].label == "price"
-    assert curve.range("x") == pytest.approx((100, 100_000))
+    assert curve.range("x", dimension_range=False) == pytest.approx((100, 100_000))
 
 
 def test_a_map_s_bands_have_the_right_areas_and_a_round_edge():

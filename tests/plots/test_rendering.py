@@ -58,6 +58,11 @@ def test_every_result_plots_and_composes(name):
     assert sum(len(plot.renderers) for plot in plotted) > len(plotted) + 1
 
 
+def test_a_difference_has_a_figure_of_its_own():
+    gap = RESULTS["groups"]().difference()
+    np.testing.assert_array_equal(plots.figure(gap).mark("curve-gap").data["y"], gap.estimate)
+
+
 def test_printing_a_file_does_not_turn_later_plots_to_matplotlib(fit):
     hv.Store.current_backend = "matplotlib"  # As HoloViews starts.
     plots.to_bytes(plots.figure(fit), "svg")
@@ -68,6 +73,14 @@ def test_a_user_s_own_labels_and_layers_are_kept(fit):
     plot = hv.render((fit.plot() * hv.Curve([(0, 0), (1, 1)], label="Mine")).opts(ylabel="Height"))
     assert (plot.xaxis[0].axis_label.text, plot.yaxis[0].axis_label.text) == (AWKWARD, "Height")
     assert {"Fit", "Mine"} <= {item.label.value for item in plot.legend[0].items}
+
+
+def test_an_overlay_takes_in_both_plots_but_not_their_far_rows():
+    x = np.linspace(0, 1, 100)
+    near, far = sm.fit_regression(np.r_[x, -500], np.r_[x, 0], 0.2), sm.fit_regression(x + 5, x + 9, 0.2)
+    plot = hv.render(near.plot() * far.plot(label="Other"))
+    assert (plot.x_range.start, plot.x_range.end) == pytest.approx((0, 6), abs=0.1)
+    assert (plot.y_range.start, plot.y_range.end) == pytest.approx((0, 10), abs=0.3)
 
 
 def test_a_surface_turns_through_plotly():

@@ -12,9 +12,10 @@ from smoothers import ASSETS
 _LIBRARY = max(DIST_DIR.glob("bundled/plotlyplot/plotly-*.min.js")).relative_to(DIST_DIR).as_posix()
 # Plotly's own styles do not reach into a component.
 _STYLE = """
-.turning { display: grid; grid: auto-flow 1fr / repeat(auto-fit, minmax(max(280px, 45%), 1fr)); height: 100% }
-.turning > div { position: relative; min-width: 0; overflow: hidden; cursor: grab }
-.turning > div:first-child:nth-last-child(3) { grid-row: span 2 }
+.turning { height: 100% }
+.surfaces { display: grid; grid: auto-flow 1fr / repeat(auto-fit, minmax(max(280px, 45%), 1fr)); height: 100% }
+.surfaces > div { position: relative; min-width: 0; overflow: hidden; cursor: grab }
+.surfaces > div:first-child:nth-last-child(3) { grid-row: span 2 }
 .main-svg { position: absolute; top: 0; left: 0; pointer-events: none }
 .gtitle { fill: currentColor !important }
 """
