@@ -159,10 +159,16 @@ class Study(Summarised):
         found = statistics.describe(own[cell.quantity].dropna().to_numpy() if cell.quantity in own else np.empty(0))
         return found[cell.statistic], found[f"{cell.statistic}_se"]
 
-    def ranking(self, level: float = 0.05) -> pd.DataFrame:
-        """Each selector's ``rank``: 1, plus the number with a smaller error by a paired Wilcoxon test at ``level``."""
+    def ranking(self, level: float = 0.05, among: Sequence[str] | None = None) -> pd.DataFrame:
+        """Each selector's ``rank``: 1, plus the number with a smaller error by a paired Wilcoxon test at ``level``.
+
+        ``among`` names the labels to rank, by default all of them.
+        """
+        labels = list(self.plan.variants if among is None else among)
+        if unknown := [label for label in labels if label not in self.plan.variants]:
+            raise DataError(f"This study has no label {unknown[0]!r}. Choose from {', '.join(self.plan.variants)}.")
         errors = self.to_frame().pivot(index="replication", columns="selector", values="error")
-        return stamped(statistics.ranking(errors.reindex(columns=list(self.plan.variants)), level))
+        return stamped(statistics.ranking(errors.reindex(columns=labels), level))
 
     def pointwise_variance(self, selector: str) -> tuple[Array, Array]:
         """The points at which errors are taken, and the variance of this selector's estimates at each."""

@@ -70,6 +70,7 @@ def test_the_command_prints_three_counts(capsys, tmp_path):
     assert main(["study", "--tables", "goh", "--replications", "150", "--out", str(tmp_path / "t.csv")]) == 0
     assert "3 figures agree with the papers', 0 have a lower error, and 0 differ." in capsys.readouterr().out
     assert pd.read_csv(tmp_path / "t.csv").reproduced.eq("yes").sum() == 3
+    assert sm.__version__ in (tmp_path / "t.csv-metadata.json").read_text()
 
 
 def test_an_unknown_paper_is_refused():

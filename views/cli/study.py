@@ -1,6 +1,7 @@
 """``smoothers study``."""
 
 import argparse
+import json
 import os
 from collections import Counter
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ import smoothers as sm
 from smoothers.analysis import bandwidth_from
 from smoothers.studies import MODELS, PRESETS, REFERENCES, TABLES, rerun_tables, scope
 
-from .common import write_csv
+from .common import write_csv, write_text
 
 _ROWS, _REPLICATIONS = 100, 200
 # The file of the tables has this coarser column too, which programs written for version 0.1 read.
@@ -43,7 +44,8 @@ def add_to(commands: Any) -> None:
     where = study.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, help="threads (default: one per core)")
     where.add_argument("--dask", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
-    study.add_argument("--out", type=Path, metavar="FILE", help="write every row as CSV")
+    beside = "with the version beside it in FILE-metadata.json"
+    study.add_argument("--out", type=Path, metavar="FILE", help=f"write every row as CSV, {beside}")
     study.set_defaults(run=_run)
 
 
@@ -54,6 +56,9 @@ def _run(options: argparse.Namespace) -> None:
         frame = _study(options, executor) if options.tables is None else _tables(options, executor)
     if options.out:
         write_csv(frame, options.out)
+        if options.out.is_file() and not options.out.is_symlink():  # Not beside /dev/stdout.
+            made = json.dumps({"version": sm.__version__}, indent=2)
+            write_text(made + "\n", options.out.with_name(f"{options.out.name}-metadata.json"))
 
 
 def _study(options: argparse.Namespace, executor: Executor | None) -> pd.DataFrame:

@@ -1,17 +1,17 @@
 """The Lab: running a study, and showing it as it grows."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
 import smoothers as sm
+from smoothers import plots
 
-from ...drawing import palette
+from ...drawing.canvas import Canvas
 from ...session.runner import Runner, on_loop
 from ...session.store import Store
 from ...sharing.dialog import download
@@ -20,164 +20,139 @@ from ...widgets import text
 from ...widgets.controls import button, flow, row, stack
 from ...widgets.tabs import Tabs
 from ..base import Page, Settings
-from . import diagnostics, summary
-from .plot import LabPlot, Spreads, colour_of, spreads
+from .pictures import PICTURES, pictures_of
 from .run import Run
-from .setup import OWN, Setup, plan_for
+from .settings import OWN, LabSettings, from_version_1
+from .setup import Setup
+from .summary import Report, report
 
-_TABLE = "Table"
-_ABOUT_TABLE = (
-    "Each figure is ± its Monte Carlo error. A rank is 1, plus the number of selectors with a smaller error by a "
-    "paired Wilcoxon test at 5 %."
-)
-_BETWEEN_DIAGNOSTICS = 2.5  # Seconds. They are rebuilt, not updated.
+_STILLNESS = 0.6  # Seconds after a change before its study starts, so that a dragged slider starts only one.
+_STARTING = "Finding the optimal bandwidth, and drawing samples…"
 
 
 class LabPage(Page):
+    """What is on show always belongs to the settings: any change starts a new study."""
+
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self._document = pn.state.curdoc
         self._run: Run | None = None
         self._study: sm.Study | None = None
-        self._plot: LabPlot | None = None
-        self._diagnosed = 0.0
-        self.setup = Setup(self.form, store)
-        wide = {"sizing_mode": "stretch_width", "size": "medium"}
+        self._fit: sm.RegressionFit | None = None  # The visitor's own, as it was when the study started.
+        self._changes, self._drawn_at = 0, -float("inf")
+        self.setup, self.canvas, self._tabs = Setup(self.form, store, self.refresh), Canvas(), Tabs(self._draw_picture)
+        wide = {"sizing_mode": "stretch_width"}
         self._start = button("Run", self.run, icon="play_arrow", variant="contained", color="primary", **wide)
         self._stop = button("Stop", self.stop, icon="stop", disabled=True, **wide)
-        self.controls = stack(self.setup.view, row(self._start, self._stop), self.setup.options)
-        self._progress = pmui.LinearProgress(
-            value=0, variant="determinate", sizing_mode="stretch_width", margin=(4, 10)
-        )
-        self._sentence, self._key = text.pane(min_height=50, margin=(4, 10, 0, 10)), text.pane(min_height=20)
-        self._notes, self._table = text.pane(), text.pane(css_classes=["results"])
-        self._holder, self._diagnostic, self._tabs = stack(), stack(min_height=360), Tabs(self._draw_diagnostic)
+        self.controls = stack(row(self._start, self._stop), self.setup.view)
+        self._progress = pmui.LinearProgress(value=0, variant="determinate", margin=(2, 10), **wide)
+        self._sentence = text.pane(min_height=50, margin=(4, 10, 0, 10))
+        self._about, self._caption = text.pane(margin=(0, 10)), text.pane()
+        self._notes, self._tables = text.pane(), text.pane(css_classes=["results"])
+        ending = f"{sm.__version__}.csv"
         files = flow(
-            download("Every replication as CSV", "smoothers-study.csv", lambda: self._csv(sm.Study.to_frame)),
-            download("Summary as CSV", "smoothers-summary.csv", lambda: self._csv(sm.Study.summary)),
+            download("Every replication as CSV", f"smoothers-study-{ending}", partial(self._csv, sm.Study.to_frame)),
+            download("Summary as CSV", f"smoothers-summary-{ending}", partial(self._csv, sm.Study.summary)),
         )
-        self._table_tab = stack(text.pane(text.paragraph(_ABOUT_TABLE, "quiet")), self._table, files)
-        self._results = stack(self._notes, self._tabs.view, self._diagnostic, visible=False)
-        self.main = stack(self._progress, self._sentence, self._key, self._holder, self._results)
-        self._drawing, self._diagnosing = Runner(self._fail), Runner(self._fail)
-        self._clear()
+        self._results = stack(self._tabs.view, self.canvas.view, self._caption, self._notes, self._tables, files)
+        self.main = stack(self.setup.heading, self._about, self._progress, self._sentence, self._results)
+        self._reporting, self._drawing = Runner(self._fail), Runner(self._fail_to_draw)
 
     def adjust(self, name: str) -> None:
         self.setup.adjust(name)
+        if name == "preset" and self.setup.preset is not None:
+            self.open_tab(PICTURES[self.setup.preset.view].title)
+
+    def open_tab(self, title: str) -> None:
+        self._tabs.wanted = title
 
     def refresh(self) -> None:
-        if self._study is None and self._run is None:
-            self._clear()
+        self._run_after(_STILLNESS)
         super().refresh()
 
     def show(self, settings: Settings | None = None) -> list[str]:
-        problems = super().show(settings)
-        self.setup.adjust("model")  # The visitor's own fit may have changed.
-        if settings is not None or (self._study is None and self._run is None):
-            self._clear()
+        problems = super().show(None if settings is None else from_version_1(settings))
+        refitted = self.setup.subject.name == OWN and self.store.fit is not self._fit
+        if refitted:
+            self.setup.adjust("model")
+        if settings is not None or refitted or not self._changes:
+            self._run_after(0)
         return problems
 
     def close(self) -> None:
-        if self._run is not None:
-            self._run.stop()
-        self._run = self._study = None
+        self.stop()
+        self._changes += 1
+        self._run = self._study = self._fit = None
 
     def run(self) -> None:
         """Start a study from the settings, in place of any other."""
         self._clear()
-        self._sentence.object = text.paragraph("Finding the optimal bandwidth, and drawing samples…", "sentence")
-        self._stop.disabled = False
+        self._fit, self._stop.disabled = self.store.fit, False
 
         def back(action: Callable[..., None]) -> Callable[..., None]:
             return lambda *given: on_loop(self._document, lambda: action(*given) if self._run is run else None)
 
-        run = self._run = Run(
-            partial(plan_for, self.form.values(), self.store.fit), back(self._heard), back(self._fail)
-        )
+        plan = partial(LabSettings.read(self.form.values()).plan, self._fit)
+        run = self._run = Run(plan, back(self._heard), back(self._fail))
         run.start()
 
     def stop(self) -> None:
         if self._run is not None:
             self._run.stop()
 
-    def _clear(self) -> None:
-        self.close()
-        self._drawing.cancel()
-        self._diagnosing.cancel()
-        self._plot, self._progress.value, self._results.visible, self._stop.disabled = None, 0, False, True
-        model, fit = self.setup.model.value, self.store.fit
-        source = f"your fit of {fit.response} on {', '.join(fit.names)}" if model == OWN and fit else "the model"
-        invitation = (
-            f"Press Run to draw many samples from {source}, and see how near each selector gets to the best bandwidth."
-        )
-        self._sentence.object, self._key.object = text.paragraph(invitation, "sentence"), ""
-        if not self._holder.objects or self._holder.objects[0].name != "blank":
-            self._hold(LabPlot([], 1, "Mean squared error", {}), "blank")
+    def _run_after(self, delay: float) -> None:
+        """Unless something changes meanwhile. Nothing runs until a browser has the page."""
+        self._clear()
+        changes = self._changes
+        start = partial(on_loop, self._document, lambda: self.run() if changes == self._changes else None, delay)
+        if self._document is not None and self._document.session_context is not None:
+            pn.state.onload(start)
 
-    def _hold(self, plot: LabPlot, name: str = "plot") -> None:
-        self._holder.objects = [pn.pane.Bokeh(plot.layout, sizing_mode="stretch_width", margin=(0, 10), name=name)]
+    def _clear(self) -> None:
+        """The last results stay, faded, so that the page keeps its place."""
+        self.close()
+        self._reporting.cancel()
+        self._drawing.cancel()
+        self._progress.value, self._stop.disabled, self._drawn_at = 0, True, -float("inf")
+        self._results.styles = {"opacity": "0.35"}
+        self._sentence.object = text.paragraph(_STARTING, "sentence")
+        self._about.object = text.paragraph(self.setup.preset.about if self.setup.preset else "", "quiet")
 
     def _heard(self, study: sm.Study, finished: bool) -> None:
-        def describe() -> tuple[Spreads, str, str]:
-            ranking = study.ranking()
-            curves = spreads(study.to_frame(), list(study.plan.choices), study.plan.trial.d)
-            table = text.table(summary.table(study, ranking), scroll=False)
-            return curves, summary.sentence(study, ranking, finished=finished), table
+        self._reporting.submit(partial(report, study, finished=finished), partial(self._report, study, finished))
 
-        self._drawing.submit(describe, lambda described: self._draw(study, finished, *described))
-
-    def _draw(self, study: sm.Study, finished: bool, curves: Spreads, sentence: str, table: str) -> None:
-        self._study, trial = study, study.plan.trial
-        if self._plot is None:
-            marks = {words: float(h[0] / trial.optimum[0]) for words, h in trial.other_optima.items()}
-            self._plot = LabPlot(list(study.plan.choices), trial.d, trial.error_words, marks)
-            self._hold(self._plot)
-            key = text.colour_key({label: colour_of(label) for label in study.plan.choices}, "━")
-            key += text.colour_key({"the optimum": palette.TRUTH}, "╏")
-            self._key.object = key + text.colour_key(dict.fromkeys(marks, palette.TRUTH), "┇")
-            self._tabs.offer([_TABLE, *self._diagnostics(study)])
-            self._results.visible, self._diagnosed = True, 0.0
-        self._plot.update(curves)
-        self._sentence.object, self._table.object = text.paragraph(sentence, "sentence"), table
-        self._notes.object = text.note_list(study.notes)
+    def _report(self, study: sm.Study, finished: bool, said: Report) -> None:
+        first, self._study = self._study is None, study
+        self._sentence.object, self._notes.object, self._tables.object = said.sentence, said.notes, said.tables
         self._progress.value = round(100 * study.done / study.plan.replications)
+        pictures = pictures_of(study)
+        if first:
+            self._tabs.offer(list(pictures))
         if finished:
             self._run, self._stop.disabled = None, True
-        if finished or time.monotonic() - self._diagnosed > _BETWEEN_DIAGNOSTICS:
-            self._draw_diagnostic()
+        if first or finished or time.monotonic() - self._drawn_at > pictures[self._tabs.open or ""].pause:
+            self._draw_picture()
 
-    @staticmethod
-    def _diagnostics(study: sm.Study) -> Mapping[str, Callable[[sm.Study], Any]]:
-        trial = study.plan.trial
-        tabs = {
-            "Typical fits": (diagnostics.fits, trial.family != "average"),
-            "Pointwise variance": (
-                diagnostics.pointwise_variance,
-                isinstance(trial.model, sm.RegressionModel) and trial.d == 2,
-            ),
-        }
-        return {title: make for title, (make, applies) in tabs.items() if applies}
+    def _draw_picture(self) -> None:
+        study, title = self._study, self._tabs.open
+        if study is not None and title is not None:
+            self._drawn_at, draw = time.monotonic(), pictures_of(study)[title].draw
+            self._drawing.submit(lambda: plots.prepare(draw(study)), partial(self._show_figure, (study.plan, title)))
 
-    def _draw_diagnostic(self) -> None:
-        if self._study is None or self._tabs.open is None:
-            return
-        self._diagnosed, make = (
-            time.monotonic(),
-            self._diagnostics(self._study).get(self._tabs.open),
-        )
-        if make is not None:
-            self._diagnosing.submit(
-                partial(make, self._study), lambda made: setattr(self._diagnostic, "objects", [made])
-            )
-        else:
-            self._diagnosing.cancel()
-            if self._diagnostic.objects != [self._table_tab]:
-                self._diagnostic.objects = [self._table_tab]
+    def _show_figure(self, identity: object, figure: plots.Figure) -> None:
+        self.canvas.show(figure, identity)
+        self._caption.object = text.paragraph(figure.caption, "quiet")
+        self._results.param.update(styles={"opacity": "1"}, visible=True)
 
     def _csv(self, make: Callable[[sm.Study], pd.DataFrame]) -> bytes:
         return b"" if self._study is None else csv_bytes(make(self._study))
 
+    def _fail_to_draw(self, message: str) -> None:
+        self.canvas.clear()
+        self._caption.object = text.paragraph(message, "problem")
+        self._results.param.update(styles={"opacity": "1"}, visible=True)
+
     def _fail(self, message: str) -> None:
         self.stop()
-        self._run, self._stop.disabled = None, True
+        self._run, self._stop.disabled, self._results.visible = None, True, False
         self._sentence.object = text.paragraph(message, "problem")

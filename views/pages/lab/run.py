@@ -6,14 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from threading import Event, Thread
 
-from smoothers.core.compiled import cores
-from smoothers.studies.runner import advance
-from smoothers.studies.study import Plan, Study
+from smoothers.studies import Plan, Study, advance
 
+from ...serving.shares import study_threads
 from ...session.runner import in_words
 
 # Every visitor's studies take turns on these threads, which leave a core for the pages.
-_WORKERS = max(cores() - 1, 1)
+_WORKERS = study_threads()
 _POOL = ThreadPoolExecutor(_WORKERS, thread_name_prefix="smoothers-study")
 _BETWEEN_REPORTS = 0.4  # Seconds.
 
