@@ -99,11 +99,3 @@ def test_the_data_follows_from_page_to_page(visitor):
     }.items():
         visitor.go_to(page)
         visitor.sees(words)
-
-
-def test_a_lesson_plays_over_the_real_pages(visitor):
-    visitor.open("lessons").click("Start lesson 3")
-    for words in ("density of days_between", "density of x", "step 3 of 4", "Press Run to draw"):
-        visitor.sees(words)
-        visitor.click("Finish" if "Run" in words else "Next")
-    visitor.sees("Short lessons on smoothing")

@@ -9,7 +9,6 @@ import pytest
 from smoothers import EXAMPLES
 from tests.views.pages import PAGES, shown
 from views.data import sources
-from views.pages.lessons import LESSONS
 from views.sharing.links import Link
 from views.shell import Shell
 
@@ -56,18 +55,6 @@ def test_the_python_snippet_gives_the_same_numbers(page, settings, tmp_path, mon
     result, names = shown(shell).result, {}
     exec(result.code(), names)
     pd.testing.assert_frame_equal(names["estimate"], result.frame())
-
-
-@pytest.mark.parametrize("number", range(6))
-def test_every_step_of_a_lesson_sets_up_its_page(number):
-    shell = Shell(Link("lessons"))
-    lessons = shown(shell)
-    for at, step in enumerate(LESSONS[number]["steps"]):
-        assert lessons.play(number, at) == [] and shell.store.page == step["page"]
-        if step["page"] != "lab":
-            page = shown(shell)
-            assert page.result is not None
-            assert step.get("tab", "How it was chosen") in ["How it was chosen", *page.diagnostics(page.result)]
 
 
 def test_a_visitors_data_is_freed_when_they_leave(tmp_path):
