@@ -9,7 +9,7 @@ from smoothers.core.notes import Note
 from smoothers.core.scales import distinct_values
 from smoothers.core.text import count, percent
 from smoothers.regression.options.order import is_sorted, likeness, runs_of_rows
-from smoothers.regression.options.patterns import is_serial, judged_rows, wild_rows
+from smoothers.regression.options.patterns import judged_rows, wild_rows
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.smoother import Smoother
 
@@ -126,15 +126,20 @@ def _dependence(prepared: Prepared, smoother: Smoother, rows: Indices, fit: Loca
     sample, clock, in_order = prepared.sample, prepared.clock, prepared.in_order
     if prepared.dependence is not None:
         return []
-    if "serial" not in sample.memo:
-        sample.memo["serial"] = sample.d == 1 and is_serial(sample)
+    serial, tied = prepared.patterns
     alike = likeness(residuals_at(smoother, rows, fit))
-    if (sample.memo["serial"] and (alike is None or in_order)) or (alike and clock and in_order):
+    if (serial and (alike is None or in_order)) or (alike and clock and in_order):
         text = (
             f"The noise is autocorrelated along '{(clock or sample.columns[0]).name}': neighbours err the same "
             "way. Unless those swings are what you are after, the line follows the noise and the band is too narrow."
         )
         return [Note(text, "serial", serious=True, remedy={"errors": "serial"})]
+    if tied:
+        text = (
+            f"Rows with the same '{sample.names[0]}' move together, as those of one school or one firm do. The line "
+            "may chase each such group, and the band is too narrow. Take each value as a cluster."
+        )
+        return [Note(text, "tied", serious=True, remedy={"clusters": sample.names[0]})]
     if alike is None or (sample.d == 1 and in_order) or is_sorted(prepared.observed.y[rows]):
         return []
     text = (

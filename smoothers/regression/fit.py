@@ -61,6 +61,7 @@ def fit_regression(
         frequencies: Each row stands for this many equal rows.
         errors: "serial" for a time series, whose noise carries over from one x to the next. The line is then a trend.
         clusters: A label per row, where rows with the same label share their noise: a subject, a school, a site.
+            A predictor's name makes each of its values a cluster.
         robust: Set wild values of y aside. The line then follows the typical y, and not the mean.
         outcome: "binary" for two values, whose share stays in [0, 1]; or "count", whose mean stays above 0. A y of
             two words is binary by itself.

@@ -9,6 +9,7 @@ import numpy as np
 
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices
+from smoothers.regression.adaptive.lumps import design_effect
 from smoothers.regression.options.cycles import cycle_length
 from smoothers.regression.options.order import is_sorted
 from smoothers.regression.options.samples import representative
@@ -18,9 +19,11 @@ from smoothers.regression.sample import Sample
 _LEAST_VALUES = 30  # Fewer show no correlation that chance could not.
 _RUNS, _RUN_LENGTH = 4, 1000  # A long series is read in this many runs.
 _WINDOW, _REACH = 4.0, 12  # In steps, of the local quadratic that takes the trend out. Slower noise still shows.
-_SORTED_ROWS = 100_000  # More are not sorted just to see whether they take even steps.
+_SORTED_ROWS = 100_000  # More are not sorted just for a note.
 # More correlation than white noise leaves. AR(1) noise shows this at ρ ≈ 0.25, which widens a band by 30 %.
 _MATERIAL, _STANDARD_ERRORS = 0.12, 2.0
+_SHARED = 4.0  # Tied rows that are worth one. A band is then half as wide as it should be.
+_VISIBLE = 0.01  # Of y's sd. Values of x whose means stray less than this from a curve draw the same curve.
 _ROUNDING = 1e-9
 _SPIKE = 3.0  # Times the ninth decile of the distances from a running median: five sds of normal noise.
 _TIME = re.compile(r"(^|[^a-z])(t|time|timestamp|date|year|yr|quarter|month|week|day|hour|minute|second)s?([^a-z]|$)")
@@ -99,6 +102,13 @@ def _detrended(x: Array, y: Array) -> Array:
     weighted = design * np.exp(-0.5 * ((rows - place) / _WINDOW) ** 2)[:, None]
     gram = weighted @ design.transpose(0, 2, 1) + 1e-14 * np.eye(3)
     return -np.linalg.solve(gram, weighted @ (y[rows] - y[place])[:, :, None])[:, 0, 0]
+
+
+def ties_move_together(sample: Sample) -> bool:
+    """With one predictor: whether rows at the same x share so much noise that a band would be far too narrow."""
+    if sample.n > _SORTED_ROWS or design_effect(nodes := sample.exact) < _SHARED or len(nodes) <= 2 * _REACH:
+        return False
+    return bool(np.median(np.abs(_detrended(nodes.x[0], nodes.y))) > _VISIBLE)
 
 
 @cache

@@ -16,6 +16,7 @@ from smoothers.regression.options.circle import Circle
 from smoothers.regression.options.clusters import Clusters
 from smoothers.regression.options.links import LINKS, Family
 from smoothers.regression.options.order import is_sorted
+from smoothers.regression.options.patterns import is_serial, ties_move_together
 from smoothers.regression.options.periodic import PeriodicProblem
 from smoothers.regression.options.pilots import starting_bandwidth
 from smoothers.regression.options.request import Request
@@ -123,6 +124,11 @@ class Prepared:
     def in_order(self) -> bool:
         """Whether the file is sorted by the `clock`, or without one by the first predictor."""
         return is_sorted((self.clock or self._unfolded[0]).values)
+
+    @cached_property
+    def patterns(self) -> tuple[bool, bool]:
+        """With one predictor: whether the noise looks serial, and whether it looks shared by rows at the same x."""
+        return (is_serial(self.sample), ties_move_together(self.sample)) if self.sample.d == 1 else (False, False)
 
     @cached_property
     def notes(self) -> list[Note]:

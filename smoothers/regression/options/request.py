@@ -48,6 +48,12 @@ class Request:
     def changed(self, **options: Any) -> "Request":
         """With the options that are not None replaced. False removes weights, frequencies, clusters or a period."""
         given = {name: value for name, value in options.items() if value is not None}
+        if isinstance(label := given.get("clusters"), str):
+            given["clusters"] = next((column for column in self.predictors if column.name == label), None)
+            if given["clusters"] is None:
+                raise DataError(
+                    f"clusters needs a label for each row, and {label!r} names no predictor. Pass the column."
+                )
         for name, read in (("weights", as_column), ("frequencies", as_column), ("clusters", as_labels)):
             if name in given:
                 given[name] = None if given[name] is False else read(given[name], name)
@@ -116,7 +122,7 @@ class Request:
         if self.outcome != "binary":
             return rows, None
         low, high = _two_values(y)
-        counted = self.word or ("True" if y.dtype == np.bool_ else y.show(high))
+        counted = self.word or ("True" if pd.api.types.is_bool_dtype(y.dtype) else y.show(high))
         if (low, high) != (0, 1):
             rows = replace(rows, columns=[*rows.columns[:-1], replace(y, values=(y.values == high).astype(float))])
         return rows, counted

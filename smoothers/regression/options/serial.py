@@ -20,6 +20,8 @@ from smoothers.regression.sample import Sample
 
 _SITES = 1024  # A longer series is averaged in blocks, whose noise is again of the kind that the model allows.
 _LEAST_TIMES = 10  # Fewer cannot tell a trend, a memory and a variance apart at all.
+_FINEST = 2.5  # Gaps, as a bandwidth. Finer detail is what a user who asks for serial noise calls noise.
+_FINEST_IN_CYCLES = 0.5  # A Gaussian of half a cycle leaves under 1 % of that cycle in the line.
 _CONFOUNDED = 0.1  # The probability of the longest memory at which the user is told: 1.6 times its prior.
 _LASTING = 0.5  # The correlation of neighbours, below which a long memory belongs to too little of the noise to matter.
 _JUDGED_AT = 128  # Times at which a fit is compared with the trend, at least; and four to a bandwidth.
@@ -50,7 +52,7 @@ class Serial:
         totals = self.mass if working is observed else sites.total(given)
         rows = totals if single is None else totals**2 / sites.total(given * single)
         self._scale, self._rows = np.sqrt(totals / self.mass), rows / np.median(rows)
-        self.series = fit_series(sites.x[0], y, self._scale, self._rows)
+        self.series = fit_series(sites.x[0], y, self._scale, self._rows, _FINEST_IN_CYCLES if steps else _FINEST)
         self.most_freedom = self.series.freedom
 
     @cached_property
@@ -81,9 +83,9 @@ class Serial:
         return notes
 
     def limits(self, problem: Problem) -> tuple[float, float]:
-        """The bandwidths that draw a trend. A Gaussian of half a cycle leaves under 1 % of that cycle in the line."""
+        """The bandwidths that draw a trend, and not its cycle."""
         narrowest, widest = problem.limits
-        return max(narrowest, self.cycle / 2 * problem.kernel.width), widest
+        return max(narrowest, _FINEST_IN_CYCLES * self.cycle * problem.kernel.width), widest
 
     def miss(self, problem: Problem, h: float) -> float:
         """The mean squared distance from the fit at ``h`` to the model's trend.

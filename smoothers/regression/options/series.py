@@ -15,7 +15,6 @@ from smoothers.core.compiled import Array, Indices, compiled, inlined
 _MEMORIES, _STIFFNESSES = 14, 16  # Points on the grid's two axes.
 _SHORTEST_MEMORY = 0.3  # Gaps: a correlation of 0.04 between neighbours.
 _LONGEST_MEMORY = 0.2  # Of the series. Noise that lasts longer is trend.
-_FINEST_TREND = 2.5  # Gaps, as a bandwidth. Finer detail is what a user who asks for serial noise calls noise.
 _WHITE_SHARES = {0.0: 0.55, 0.3: 0.2, 0.6: 0.1, 0.85: 0.05}  # Of the noise's variance, with each one's prior.
 _ALL_WHITE = 0.1  # The prior of independent noise.
 _STRETCH = 0.15  # Of the series: about as much as a trend's estimate averages over.
@@ -62,8 +61,11 @@ class Series:
         return self.fading / math.tanh(self.gap / self.memory / 2) + self.white
 
 
-def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
-    """Sorted distinct times, with the mean y at each, its noise's relative sd, and its relative number of rows."""
+def fit_series(times: Array, y: Array, scale: Array, rows: Array, finest: float) -> Series:
+    """Sorted distinct times, with the mean y at each, its noise's relative sd, and its relative number of rows.
+
+    ``finest`` is the narrowest bandwidth that the trend may have, in usual gaps.
+    """
     span, count = float(times[-1] - times[0]), len(times)
     t = (times - times[0]) / span
     steps = np.diff(t, prepend=0.0)
@@ -72,7 +74,7 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     line = np.polynomial.Polynomial.fit(t, y, 1, w=1 / scale)(t)
     size = max(float(np.std(y - line)), 1e-12)
     memories = np.geomspace(_SHORTEST_MEMORY * gap, max(_LONGEST_MEMORY, gap), _MEMORIES)
-    memory, white, stiffness, prior = _grid(gap, count)
+    memory, white, stiffness, prior = _grid(finest * gap, count)
     persistence = (1 - white) / np.tanh(gap / memories[memory] / 2)
     # The trend's spectrum meets the noise's at the frequency 1/stiffness, so the stiffness is the trend's bandwidth.
     drift = (persistence / (1 + (memories[memory] / stiffness) ** 2) + white) * gap / stiffness**4
@@ -110,11 +112,11 @@ def fit_series(times: Array, y: Array, scale: Array, rows: Array) -> Series:
     )
 
 
-def _grid(gap: float, count: int) -> tuple[Indices, Array, Array, Array]:
+def _grid(finest: float, count: int) -> tuple[Indices, Array, Array, Array]:
     """For each model: the number of its memory, its white share, its trend's bandwidth, and its prior."""
     kinds = [(m, white, prior / _MEMORIES) for white, prior in _WHITE_SHARES.items() for m in range(_MEMORIES)]
     memory, white, prior = np.repeat([*kinds, (0, 1.0, _ALL_WHITE)], _STIFFNESSES, axis=0).T.copy()
-    stiffness = np.geomspace(min(_FINEST_TREND * gap, 0.25), 1, _STIFFNESSES)
+    stiffness = np.geomspace(min(finest, 0.25), 1, _STIFFNESSES)
     # Jeffreys's prior. An even one would give a straight line a vote for each stiffness too great to matter.
     passed = 1 / (1 + (stiffness[:, None] * np.pi * np.arange(1.5, count)) ** 4)
     prior *= np.tile(np.linalg.norm(passed, axis=1), len(kinds) + 1)

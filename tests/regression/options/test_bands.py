@@ -1,0 +1,69 @@
+"""What every confidence band and prediction band promises."""
+
+import numpy as np
+import pytest
+
+import smoothers as sm
+
+NOISES = {
+    "normal": lambda generator, x: generator.normal(size=len(x)),
+    "skewed": lambda generator, x: generator.lognormal(size=len(x)),
+    "unequal": lambda generator, x: (0.05 + 2 * x) * generator.normal(size=len(x)),
+    "both": lambda generator, x: (0.1 + x) * generator.exponential(size=len(x)),
+}
+DESIGNS = {
+    "gap": lambda u: np.where(u < 0.5, u, 50 + u),
+    "skew": lambda u: np.exp(12 * u),
+    "ties": lambda u: np.floor(6 * u),
+    "far row": lambda u: np.r_[u[1:], 1e4],
+}
+
+
+@pytest.mark.parametrize("noise", NOISES.values(), ids=NOISES)
+def test_the_prediction_band_holds_new_rows_everywhere_and_misses_evenly(noise):
+    new, misses = np.linspace(0.02, 0.98, 900), []
+    for seed in range(20):
+        generator = np.random.default_rng(seed)
+        x = generator.random(400)
+        band = sm.fit_regression(x, np.sin(6 * x) + noise(generator, x)).prediction_band(new)
+        y = np.sin(6 * new) + noise(generator, new)
+        misses.append([y < band.lower, y > band.upper])
+    by_third = np.reshape(misses, (20, 2, 3, -1)).mean(axis=(0, 3))
+    assert 0.92 <= 1 - by_third.sum(axis=0).mean() <= 0.97
+    assert by_third.sum(axis=0).max() < 0.1 and by_third.mean(axis=1).max() < 0.05
+
+
+def test_a_prediction_band_skips_missing_points_and_refuses_what_it_cannot_give():
+    data = sm.simulate("binary", 200)
+    fit = sm.fit_regression(data.x, data.y)
+    assert np.isnan(fit.prediction_band([np.nan, 0]).lower).tolist() == [True, False]
+    with pytest.raises(sm.DataError, match="between 0 and 1"):
+        fit.prediction_band([0], level=95)
+    with pytest.raises(sm.DataError, match="no prediction band"):
+        fit.refit("auto", outcome="binary").prediction_band([0])
+
+
+@pytest.mark.parametrize("design", DESIGNS.values(), ids=DESIGNS)
+@pytest.mark.parametrize(("bandwidth", "degree"), [("auto", 1), ("cv", 2), (0.01, 1), (1e6, 1)])
+def test_a_band_holds_its_line_and_keeps_near_the_data(design, bandwidth, degree):
+    generator = np.random.default_rng(0)
+    u = generator.random(150)
+    y = np.exp(np.sin(7 * u) + generator.normal(size=150) / 10)
+    fit = sm.fit_regression(design(u), y, bandwidth, degree=degree)
+    for order in range(degree, -1, -1):
+        line, band = fit.predict(fit.grid(), order), fit.band(fit.grid(), derivative=order)
+        assert (band.lower <= line).all() and (line <= band.upper).all()
+    assert (band.upper - band.lower).max() < 3 * np.ptp(y)
+    assert bandwidth != "auto" or band.lower.min() >= 0
+
+
+@pytest.mark.parametrize(
+    "name", ["skewed", "bump", "doppler", "levels", "serial", "clusters", "outliers", "binary", "counts", "periodic"]
+)
+def test_the_band_covers_in_each_situation(name):
+    model, covered = sm.get_model(name), []
+    for seed in range(25):
+        data = sm.simulate(name, 500, seed=seed)
+        band = sm.fit_regression(data.x, data.y, **model.keywords(data)).band(model.points)
+        covered.append((band.lower <= model.truth(model.points)) & (model.truth(model.points) <= band.upper))
+    assert 0.9 <= np.mean(covered) <= 0.99
