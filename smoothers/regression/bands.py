@@ -9,7 +9,7 @@ from smoothers.core.basis import Exponents
 from smoothers.core.compiled import Array
 from smoothers.core.results import Band, normal_critical_value
 from smoothers.core.scales import Scale
-from smoothers.regression.options.links import Family
+from smoothers.regression.options.links import Binary, Family
 from smoothers.regression.smoother import Smoother
 from smoothers.regression.uncertainty import Estimate, Uncertainty
 
@@ -25,6 +25,10 @@ def confidence_band(
 ) -> tuple[Band, Array]:
     """The band at points in standard units, and the line that it holds. Both are in the data's units."""
     critical, link, order = normal_critical_value(level), smoother.link, sum(exponents)
+    bridged = smoother.bandwidth.guarded and smoother.sample.d == 1 and not order and len(smoother.support.gaps) > 0
+    asked = slice(len(points))
+    if bridged:
+        points = np.r_[points, smoother.support.gaps.reshape(-1, 1)]
     degree = smoother.problem.degree + 2 - (smoother.problem.degree - order) % 2
     corrected = noise.estimate(smoother, points, degree, exponents)
     if simultaneous and len(points):
@@ -45,12 +49,39 @@ def confidence_band(
     else:
         below, above = (link.moved(line, side * _CLEARANCE * reach) for side in (-1, 1))
     lower, upper = np.minimum(lower, below), np.maximum(upper, above)
+    if bridged:
+        lower, upper = _across_gaps(smoother, points, line, lower, upper, critical)
     if not order:
         lower, upper = kept_to_the_data(lower, upper, line, link.scale)
         if smoother.bandwidth.guarded:
             lower, upper = keeping_sign(lower, upper, line, link.scale)
         centre = np.clip(centre, lower, upper)
-    return Band(lower, upper, centre, stderr, float(np.median(criticals)) if np.size(criticals) else critical), line
+    typical = float(np.median(criticals)) if np.size(criticals) else critical
+    return Band(lower[asked], upper[asked], centre[asked], stderr[asked], typical), line[asked]
+
+
+def _across_gaps(
+    smoother: Smoother, points: Array, line: Array, lower: Array, upper: Array, critical: float
+) -> tuple[Array, Array]:
+    """The limits, swelling smoothly from one end of each gap to the other. Those ends are the last of ``points``.
+
+    A good h leaves a bias h²m″/2 of about half a standard error. A curve that bends so much leaves a chord of length L
+    by (L/h)²/8 standard errors, though hardly by more than y itself varies.
+    """
+    gaps, x = smoother.support.gaps, smoother.unrolled(points)
+    inside = np.flatnonzero((gap := smoother.support.gap_of(x)) >= 0)
+    gap, lengths, y = gap[inside], np.diff(gaps)[:, 0], smoother.link.scale
+    ends = slice(-gaps.size, None)
+    below, above = (line - lower)[ends].reshape(-1, 2), (upper - line)[ends].reshape(-1, 2)
+    h = smoother.widths(points[ends]).reshape(-1, 2) / smoother.problem.kernel.width
+    bulge = np.minimum(((below + above) / 2 * (lengths[:, None] / h) ** 2 / 8).max(axis=1), critical * y.sd)
+    along = (x[inside] - gaps[gap, 0]) / lengths[gap]
+    for limit, side, reach in ((lower, -1, below), (upper, 1, above)):
+        straight = (1 - along) * reach[gap, 0] + along * reach[gap, 1]
+        limit[inside] = line[inside] + side * (straight + 4 * along * (1 - along) * bulge[gap])
+    if isinstance(smoother.link, Family):
+        return np.maximum(lower, 0), np.minimum(upper, 1 if isinstance(smoother.link, Binary) else np.inf)
+    return lower, upper
 
 
 def standard_error(smoother: Smoother, noise: Uncertainty, estimate: Estimate) -> Array:

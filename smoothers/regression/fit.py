@@ -212,7 +212,7 @@ class RegressionFit(Summarised):
         return self._band(self._axes.inward(points, warn=True), level, simultaneous, derivative)[0]
 
     def _band(self, where: Array, level: float, simultaneous: bool, derivative: Derivative) -> tuple[Band, Array]:
-        known, exponents = ~np.isnan(where).any(axis=1), self._axes.exponents(derivative, self.degree)
+        known, exponents = ~np.isnan(where.sum(axis=1)), self._axes.exponents(derivative, self.degree)
         band, line = confidence_band(self._smoother, self._uncertainty, where[known], exponents, level, simultaneous)
         lower, upper, centre, stderr = (scattered(v, known) for v in (band.lower, band.upper, band.centre, band.stderr))
         return Band(lower, upper, centre, stderr, band.critical), scattered(line, known)
@@ -228,7 +228,7 @@ class RegressionFit(Summarised):
         (array([0.1]), array([0.9]))
         """
         where = self._axes.inward(points, warn=True)
-        known = ~np.isnan(where).any(axis=1)
+        known = ~np.isnan(where.sum(axis=1))
         band = self._predictor.band(where[known], level)
         return PredictionBand(*(scattered(values, known) for values in (band.lower, band.upper, band.centre)))
 

@@ -134,7 +134,7 @@ class Smoother:
         def line(x: Array, order: int) -> Array:
             return self.at(x[:, None]).derivative((order,)) if order <= self.problem.degree else np.zeros(len(x))
 
-        return guarded_line(line, self._unrolled(points), order, self.support, self.link.limits)
+        return guarded_line(line, self.unrolled(points), order, self.support, self.link.limits)
 
     def per_unit(self, values: Array, exponents: Exponents) -> Array:
         """A derivative along x in standard units, as one along x in the data's."""
@@ -154,9 +154,9 @@ class Smoother:
 
     def supported(self, points: Array) -> np.ndarray:
         """With one predictor: whether there is data at each point."""
-        return self.support.contains(self._unrolled(points))
+        return self.support.contains(self.unrolled(points))
 
-    def _unrolled(self, points: Array) -> Array:
+    def unrolled(self, points: Array) -> Array:
         """Positions on the axis of `support`."""
         if not isinstance(self.problem, PeriodicProblem):
             return points[:, 0]

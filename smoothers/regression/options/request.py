@@ -122,7 +122,7 @@ class Request:
         if self.outcome != "binary":
             return rows, None
         low, high = _two_values(y)
-        counted = self.word or ("True" if pd.api.types.is_bool_dtype(y.dtype) else y.show(high))
+        counted = self.word or ("True" if y.dtype == np.bool_ else y.show(high))
         if (low, high) != (0, 1):
             rows = replace(rows, columns=[*rows.columns[:-1], replace(y, values=(y.values == high).astype(float))])
         return rows, counted
@@ -147,7 +147,8 @@ def _period(value: Any, column: Column) -> float | None:
 def _response(y: Any) -> tuple[Column, str | None]:
     """y as numbers. Two words become 0 and 1, and come with the word for 1."""
     try:
-        return as_column(y, "y"), None
+        column, nullable = as_column(y, "y"), isinstance(getattr(y, "dtype", None), pd.BooleanDtype)
+        return replace(column, dtype=np.dtype(bool)) if nullable else column, None
     except DataError:
         table = as_pandas(y)
         if not isinstance(table, pd.Series | pd.DataFrame | pd.Index | np.ndarray | list | tuple):

@@ -135,7 +135,7 @@ class _Reference:
         weighted = by_importance(_with_response(sample, y.copy()), np.maximum((1 - distance) ** 2, _LEAST_WEIGHT))
         self._smoother = Smoother(replace(self._problem, sample=weighted), bandwidth, quick=True)
         fit = self._smoother.at(sample.x.T)
-        own = np.minimum(fit.leverage * weighted.rows.weight, 1 - _LEAST_WEIGHT)
+        own = np.minimum(fit.leverage * weighted.nodes().weight, 1 - _LEAST_WEIGHT)
         centre = (self._smoother.link.mean(fit.estimate) - own * y) / (1 - own)
         share = 1 / (1 + fit.leverage / (1 - own))
         centre = _nearer(self.y, centre, self._median, self.expected.scale)

@@ -151,7 +151,8 @@ def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, desi
 
     scores = 2 * (distances @ windows(points[:, 0], _WINDOW) + _STIFFNESS * (ladder[:, None] - overall) ** 2)
     evening = windows(centres, _EVENING)
-    return shape * np.exp(np.interp(layout.knots, centres, evening @ (ladder @ _belief(scores)) / evening.sum(axis=1)))
+    logs = ladder @ _belief(scores) + np.interp(centres, layout.knots, np.log(shape))
+    return np.exp(np.interp(layout.knots, centres, evening @ logs / evening.sum(axis=1)))
 
 
 def _belief(scores: Array) -> Array:

@@ -67,3 +67,17 @@ def test_the_band_covers_in_each_situation(name):
         band = sm.fit_regression(data.x, data.y, **model.keywords(data)).band(model.points)
         covered.append((band.lower <= model.truth(model.points)) & (model.truth(model.points) <= band.upper))
     assert 0.9 <= np.mean(covered) <= 0.99
+
+
+def test_across_a_gap_the_band_swells_once_and_covers():
+    points, covered = np.linspace(0.36, 0.64, 29), []
+    for seed in range(20):
+        generator = np.random.default_rng(seed)
+        x = 0.7 * generator.random(400)
+        x[x > 0.35] += 0.3
+        fit = sm.fit_regression(x, np.cos(4 * np.pi * x) + generator.normal(size=400) / 4)
+        band, truth = fit.band(points), np.cos(4 * np.pi * points)
+        assert (np.diff(np.sign(np.diff(band.lower - fit.predict(points)))) < 0).sum() == 0
+        assert fit.band(points[14:15]).upper == pytest.approx(band.upper[14])
+        covered.append((band.lower <= truth) & (truth <= band.upper))
+    assert np.mean(covered) >= 0.9
