@@ -40,6 +40,12 @@ def test_surfaces_load_when_first_shown_and_keep_their_angle(visitor):
     np.testing.assert_allclose(boxes.evaluate_all(_EYES), [turned] * 4, atol=0.01)
 
 
+def test_a_surface_with_a_ragged_edge_turns_beside_its_bandwidths(visitor):
+    visitor.open("surface", example="fiji_quakes").click("3-D")
+    visitor.sees("The bandwidth along latitude")
+    expect(visitor.page.locator(".surfaces .gl-container canvas")).to_have_count(3)
+
+
 def test_the_probe_s_kernel_changes_shape_at_the_bound(visitor):
     visitor.open("density", example="coal_disasters").toggle("Probe")
     visitor.until(lambda: visitor.source("density-kernel") is not None)
