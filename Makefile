@@ -5,6 +5,8 @@ LOWEST := .venv/lowest
 LIBRARY_TESTS := tests --ignore tests/browser --ignore tests/views --ignore tests/test_docs.py
 # The library runs its own threads, and BLAS's only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
+# Without bytecode, every process that a test or a benchmark starts would compile pandas and Panel again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lowest lint bench tables browser nginx
 

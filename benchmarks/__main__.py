@@ -21,6 +21,7 @@ SUITES = {
     "averages": ("Intervals of averages", "averages", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
+    "first": ("The first run", "dashboard", "first_run"),
     "starts": ("Starting", "dashboard", "starts"),
     "class": ("A class", "classroom", "rows"),
 }

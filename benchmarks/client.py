@@ -22,12 +22,18 @@ def _models(value: Any) -> Iterator[dict[str, Any]]:
 
 
 class Client:
-    """``texts`` holds every piece of text that the server has changed, and ``fits`` each curve that it has sent."""
+    """``texts`` holds every piece of text that the server has changed.
 
-    def __init__(self) -> None:
-        self.models: list[dict[str, Any]] = []
+    Args:
+        watched: The name of a data source, or of an attribute. Each change to it puts an entry in ``answers``: the
+            column "y" if it sent that as an array, or else None.
+    """
+
+    def __init__(self, watched: str = "") -> None:
+        self.models: dict[str, dict[str, Any]] = {}
         self.texts: list[str] = []
-        self.fits: asyncio.Queue[Array] = asyncio.Queue()
+        self.answers: asyncio.Queue[Array | None] = asyncio.Queue()
+        self._watched = watched
 
     async def open(self, url: str, **query: Any) -> None:
         page = await AsyncHTTPClient().fetch(f"{url}?{urlencode(query)}", request_timeout=120)
@@ -40,15 +46,24 @@ class Client:
         self._send("PULL-DOC-REQ", {})
         await self.find(title="Smoothers")
         self.fire("document_ready")
+        hello = {"type": "map", "entries": [["kind", "hello"], ["key", None], ["table", None]]}
+        self.fire("data_event", model={"id": (await self.find(class_name="Tab"))["id"]}, data=hello)
 
     async def find(self, **wanted: Any) -> dict[str, Any]:
-        """The latest model with these attributes, once there is one."""
+        """The latest model with these attributes, once there is one. A function tests a value that is text."""
+
+        def suits(value: Any, test: Any) -> bool:
+            return isinstance(value, str) and test(value) if callable(test) else value == test
+
+        def all_suit(model: dict[str, Any]) -> bool:
+            return all(suits(model["attributes"].get(name), test) for name, test in wanted.items())
+
         async with asyncio.timeout(120):
-            while not (found := [model for model in self.models if wanted.items() <= model["attributes"].items()]):
-                await asyncio.sleep(0.1)
+            while not (found := list(filter(all_suit, self.models.values()))):
+                await asyncio.sleep(0.2)
         return found[-1]
 
-    def set_value(self, model: dict[str, Any], value: float) -> None:
+    def set_value(self, model: dict[str, Any], value: Any) -> None:
         self._send(
             "PATCH-DOC",
             {"events": [{"kind": "ModelChanged", "model": {"id": model["id"]}, "attr": "value", "new": value}]},
@@ -77,9 +92,19 @@ class Client:
             for _ in range(json.loads(header).get("num_buffers", 0)):
                 name = json.loads(await read())["id"]
                 buffers[name] = await read()
-            self.models += _models(content)
+            new = {model["id"]: model for model in _models(content)}
+            self.models |= new
+            if self._watched and any(model["attributes"].get("name") == self._watched for model in new.values()):
+                self.answers.put_nowait(None)
             for event in content.get("events", ()):
-                if event.get("attr") == "text":
-                    self.texts.append(event["new"])
-                if event["kind"] == "ColumnDataChanged" and (fit := dict(event["data"]["entries"]).get("fit")):
-                    self.fits.put_nowait(np.frombuffer(buffers[fit["array"]["data"]["id"]]))
+                self._note(event, buffers)
+
+    def _note(self, event: dict[str, Any], buffers: dict[str, bytes]) -> None:
+        attributes = self.models.get(event.get("model", {}).get("id"), {}).get("attributes", {})
+        if event.get("attr") == "text":
+            self.texts.append(event["new"])
+        if event["kind"] == "ModelChanged":
+            attributes[event["attr"]] = event["new"]
+        if self._watched and self._watched in (attributes.get("name"), event.get("attr")):
+            y = dict(event["data"]["entries"]).get("y") if event["kind"] == "ColumnDataChanged" else None
+            self.answers.put_nowait(np.frombuffer(buffers[y["array"]["data"]["id"]]) if isinstance(y, dict) else None)

@@ -3,17 +3,19 @@
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from playwright.sync_api import sync_playwright
 
 from benchmarks.report import Row, duration, within
-from tests.browser.driver import Visitor, launch, panel_serve, running, smoothers_serve
+from tests.browser.driver import Visitor, launch, panel_serve, running, smoothers_serve, wait_until_warm
 
 _BARE = Path(__file__).with_name("bare_page.py")
+_FRAMED = _BARE.with_name("framed_page.py")
+_AS_INSTALLED = {"SMOOTHERS_WARM_UP": "1"}  # The tests' servers go without.
 _SLIDERS = (  # The symbol, the page, the model, the slider's label, and a source that it must change.
     ("h", "curve", "rsw-2", "Bandwidth h", "curve-fit-0"),
     ("τ", "density", "exponential", "Boundary zone τ", "density-fit-0"),
@@ -84,26 +86,64 @@ def _first_plot(browser: Any, url: str, source: str) -> float:
     """Seconds from asking for the page, in a browser with an empty cache."""
     visitor = Visitor(browser, url)
     visitor.page.goto(url, wait_until="commit")
-    seconds = visitor.page.wait_for_function(_PLOTTED, arg=source, polling=50).json_value() / 1000
+    seconds = visitor.page.wait_for_function(_PLOTTED, arg=source, polling=50, timeout=600_000).json_value() / 1000
     visitor.close()
     return seconds
 
 
-def starts() -> Iterator[Row]:
+def _from_the_command(browser: Any, source: str, *command: Any, env: dict[str, str]) -> float:
+    start = time.perf_counter()
+    with running(*command, env=env) as server:
+        _first_plot(browser, server.url, source)
+        return time.perf_counter() - start
+
+
+def _slowest_first_click(browser: Any, url: str) -> tuple[float, str]:
+    """The most seconds from a click on a page's tab to its finding, and that page."""
+    visitor, times = Visitor(browser, url).open(), {}
+    for title in ("Density", "Surface", "Stable variance", "Averages", "Overview"):
+        sentence = visitor.page.locator(".sentence").first
+        before, start = sentence.text_content(), time.perf_counter()
+        visitor.go_to(title)
+        visitor.until(lambda: (now := sentence.text_content()) != before and "Working" not in now)  # noqa: B023
+        times[title] = time.perf_counter() - start
+    visitor.close()
+    return max((seconds, title) for title, seconds in times.items())
+
+
+def _medians(rounds: int, *measures: Callable[[], float]) -> list[float]:
+    """In turn, so that each meets the same disturbances. The first round only warms up."""
+    times = [[measure() for measure in measures] for _ in range(rounds + 1)]
+    return [statistics.median(own[1:]) for own in zip(*times, strict=True)]
+
+
+def first_run() -> Iterator[Row]:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
-        browser, env = launch(playwright), {"NUMBA_CACHE_DIR": cache}
-        for work in ("The command to the first plot, compiling", "The same, with compiled code cached"):
-            start = time.perf_counter()
-            with running(smoothers_serve, env=env) as server:
-                _first_plot(browser, server.url, "curve-fit-0")
-                yield Row(work, duration(time.perf_counter() - start))
+        browser, start = launch(playwright), time.perf_counter()
+        with running(smoothers_serve, env={"NUMBA_CACHE_DIR": cache, **_AS_INSTALLED}) as server:
+            _first_plot(browser, server.url, "curve-fit-0")
+            yield Row("The command to the first plot, compiling", duration(time.perf_counter() - start))
+            Visitor(browser, server.url).open()
+            wait_until_warm(server)
+            yield Row("The command to every page being ready", duration(time.perf_counter() - start))
+            seconds, title = _slowest_first_click(browser, server.url)
+            yield Row("The slowest first click after that", duration(seconds), check=title)
+
+
+def starts() -> Iterator[Row]:
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
         with (
-            running(smoothers_serve, env=env) as ours,
+            running(smoothers_serve) as ours,
             running(panel_serve, _BARE) as bare,
-            running(panel_serve, _BARE.with_name("framed_page.py")) as framed,
+            running(panel_serve, _FRAMED) as framed,
         ):
-            pages = (ours.url, "curve-fit-0"), (bare.url, "bare"), (framed.url, "bare")
-            rounds = [[_first_plot(browser, *page) for page in pages] for _ in range(8)]
-            mine, theirs, frame = (statistics.median(times[1:]) for times in zip(*rounds, strict=True))
-            yield within("A new visit to the first plot", mine, "Bare page", theirs, 1.5)
-            yield replace(within("One plot in our frame alone", frame, "Bare page", theirs, 1.5), target="", met=None)
+            pages = (ours.url, "curve-fit-0"), (framed.url, "bare"), (bare.url, "bare")
+            mine, frame, least = _medians(7, *(partial(_first_plot, browser, *page) for page in pages))
+        check = f"Bare page: {duration(least)}"
+        yield within("A new visit to the first plot", mine, "One plot in our frame", frame, 1.15, check)
+        commands = ("curve-fit-0", smoothers_serve), ("bare", panel_serve, _BARE), ("bare", panel_serve, _FRAMED)
+        timed = (partial(_from_the_command, browser, *command, env=_AS_INSTALLED) for command in commands)
+        mine, least, frame = _medians(3, *timed)
+        check = f"One plot in our frame: {duration(frame)}"
+        yield within("The command to the first plot, warm", mine, "`panel serve` on the bare page", least, 1.3, check)

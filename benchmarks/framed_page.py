@@ -1,11 +1,13 @@
-"""One plot in the dashboard's frame, with its extensions and no controls: the least that our first page could be."""
+"""One plot in the dashboard's frame, with its scripts and no controls: the least that our first page could be."""
 
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
-pn.extension("filedropper", "mathjax")
+from views.serving.internals import choose_scripts
+
+choose_scripts(pn.state.curdoc)
 plot = figure(height=440, sizing_mode="stretch_width")
 plot.line("x", "fit", source=ColumnDataSource({"x": [0, 1], "fit": [0, 1]}, name="bare"))
 pmui.Page(main=[plot]).servable()

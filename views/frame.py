@@ -30,6 +30,10 @@ _NAVIGATION = {
     "& .MuiTabs-indicator": {"background": "#ffb84d", "height": "3px"},
     "@media (max-width: 1000px)": {"& .MuiTab-root": {"fontSize": "14px", "padding": "12px 7px"}},
 }
+_DIALOG = {  # In the dark theme, Material would lighten the paper behind our controls, and leave the cross dark.
+    "& .MuiDialog-paper": {"backgroundImage": "none"},
+    "& .MuiIconButton-root": {"color": "text.secondary"},
+}
 
 
 class Frame:
@@ -38,6 +42,7 @@ class Frame:
     def __init__(self, titles: list[str], share: Callable[[], None], data: Sequence[Any], tab: Any) -> None:
         self.banner, self.controls, self.main = stack(), stack(), stack()
         self._message, self._dialogs = stack(), stack()
+        self._sidebar, self._data = stack(margin=(8, 2)), data
         self.navigation = pmui.TabMenu(
             items=titles,
             variant="scrollable",
@@ -52,7 +57,7 @@ class Frame:
             logo=str(ASSETS / "logo.svg"),
             favicon=str(ASSETS / "logo.svg"),
             header=[self.navigation, button("Share", share, icon="ios_share", variant="text", align="center")],
-            sidebar=[stack(*data, self.controls, margin=(8, 2))],
+            sidebar=[self._sidebar],
             main=[stack(tab, self._message, self.banner, self.main, self._dialogs, margin=(0, 6))],
             sidebar_width=320,
             sidebar_resizable=False,
@@ -63,6 +68,10 @@ class Frame:
         # The page would follow the whole server's busy flag, and so redraw whenever any visitor touched anything.
         with edit_readonly(self.view):
             self.view.busy = False
+
+    def fill_sidebar(self) -> None:
+        """Its controls cost as much to build and draw as the plot, which should not wait for them."""
+        self._sidebar.objects = [*self._data, self.controls]
 
     def show_message(self, message: str, dismiss: Callable[[], None]) -> None:
         if message:
@@ -80,6 +89,7 @@ class Frame:
             close_on_click=True,
             show_close_button=True,
             width_option=width,
+            sx=_DIALOG,
             sizing_mode="stretch_width",
         )
         self._dialogs.objects = [dialog]

@@ -18,7 +18,7 @@ from .data.own import Original, Own, read_served, simulated
 from .data.panel import DataPanel
 from .frame import Frame
 from .pages.base import AnalysisPage, Page
-from .serving import lockers
+from .serving import internals, lockers, warming
 from .session.runner import Runner, in_words
 from .session.store import Store
 from .session.tab import Slip, Tab
@@ -37,7 +37,7 @@ PAGES = {
     "lab": ("Lab", "LabPage"),
     "lessons": ("Lessons", "LessonsPage"),
 }
-LANDING = "overview" if "overview" in PAGES else "curve"  # Where a visitor's own table first appears.
+LANDING = "overview"  # Where a visitor's own table first appears.
 _LARGE_SAMPLE = 20_000  # Rows, above which a link's simulation is drawn off the event loop.
 _ASK_FOR_TABLE = "This link is for a table that never left its owner. Drop the same file in, and its settings return."
 
@@ -51,7 +51,7 @@ class Shell:
         self._first, self._opening, self._arrived = link, False, False
         self._awaited: Link | None = None  # A link whose table is not here yet,
         self._slip: Slip | None = None  # and the upload that this tab remembers for it.
-        self._fetcher = Runner(self._give_up)
+        self._served, self._fetcher = served, Runner(self._give_up)
         self.data_panel = DataPanel(self.store, lambda *what: self._frame.show_dialog(*what), self._brought, served)
         titles, data = [title for title, _ in PAGES.values()], [self.data_panel.view, self.store.scope.view]
         self._frame = frame = Frame(titles, self._share, data, self._tab)
@@ -59,9 +59,9 @@ class Shell:
         self._tab.arrived, self._tab.moved, self._tab.gone = self._arrive, self._move, self._ask_again
         self._tab.received, self._tab.refused = self._receive, self.data_panel.refuse
         self.store.param.watch(self._show_message, "message")
-        if served and not link.source:
-            self.store.choose(served.dataset)
         in_browser = getattr(pn.state.curdoc, "session_context", None) is not None
+        if not in_browser:
+            frame.fill_sidebar()
         if in_browser and link.table and not self._table_for(link):
             self._wait(link, "Working…")  # The tab may be reloading, and will say so.
         else:
@@ -69,7 +69,7 @@ class Shell:
         frame.navigation.param.watch(self._navigate, "active")
         self.view.param.watch(lambda _: self._update_address(), "dark_theme")
         self.store.param.watch(self._data_changed, "dataset")
-        self.store.param.watch(lambda _: self._update_address(), "settled")
+        self.store.param.watch(self._settled, "settled")
 
     def open(
         self,
@@ -109,6 +109,7 @@ class Shell:
 
     def close(self) -> None:
         """The visitor has left."""
+        self._served = None
         self._fetcher.cancel()
         self._tab.end_transfer()
         for page in self.pages.values():
@@ -134,6 +135,8 @@ class Shell:
                 self.store.dataset if "model" in link.source and link.source == self.store.dataset.source else None
             )
         dataset = dataset or self._table_for(link)
+        if dataset is None and self.store.dataset is None and not link.source and self._served:
+            dataset = self._served.dataset
         if dataset is None and link.source.get("n", 0) > _LARGE_SAMPLE:
             self._wait(link, "Working…")
             self._fetcher.submit(lambda: simulated(**link.source), lambda sample: self._follow(link, sample))
@@ -169,6 +172,7 @@ class Shell:
     def _arrive(self, key: str, slip: Slip | None) -> None:
         """The browser has the page. If it has been here before, its uploads may still be in their locker."""
         self._arrived = True
+        self._frame.fill_sidebar()
 
         def carry_on(tables: list[Own]) -> None:
             for table in reversed(tables):
@@ -219,9 +223,16 @@ class Shell:
             original = replace(original, options=self._slip.options)
         self.data_panel.read(original)
 
-    def _brought(self, dataset: Dataset) -> None:
-        awaited = self._awaited is not None and self._awaited.table == dataset.digest
-        self._follow(self._awaited if awaited and self._awaited else Link(LANDING), dataset)
+    def _brought(self, dataset: Dataset, again: bool = False) -> None:
+        if again and self.store.shown is not None:
+            settings = self.store.shown.settings() if dataset.names == self.store.dataset.names else None
+            with self._quietly():
+                self.store.choose(dataset)
+            self.open(self.store.page, None, settings or None)  # A setting that no longer suits its column lapses.
+        elif self._awaited is not None and self._awaited.table == dataset.digest:
+            self._follow(self._awaited, dataset)
+        else:
+            self._follow(Link(LANDING), dataset)
         kept = [each.dataset for each in self.data_panel.tables]
         for page in self.pages.values():  # A hidden page must not hold on to an upload that has left the list.
             if isinstance(page, AnalysisPage) and page.dataset and not (page.dataset.source or page.dataset in kept):
@@ -274,6 +285,11 @@ class Shell:
     def _dismiss(self) -> None:
         self.store.message = ""
 
+    def _settled(self, _: Any) -> None:
+        self._update_address()
+        if self._arrived:
+            warming.start()
+
     def _update_address(self) -> None:
         if self._arrived and self.store.shown is not None:
             table, theme = self.data_panel.shown, "&theme=dark" if self.view.dark_theme else ""
@@ -288,11 +304,11 @@ class Shell:
 
 def create_app(served: Own | None = None) -> Any:
     """The dashboard for the visitor who is arriving."""
-    pn.extension("mathjax")
     arguments = {key: values[-1].decode("utf-8", "replace") for key, values in pn.state.session_args.items()}
     bare = not arguments.keys() & {"v", "page", "example", "model", "settings"}
     shell = Shell(Link(LANDING) if served and bare else read_link(urlencode(arguments)), served)
     if pn.state.curdoc is not None:
+        internals.choose_scripts(pn.state.curdoc)
         # Panel sets this as it sends the HTML. Where another process sent that, styles would come from the internet.
         pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
         # Bokeh's way of reconnecting needs the old session to be alive, so the tab has its own.

@@ -49,6 +49,10 @@ function replaceSession(html) {
   document.body.appendChild(document.createElement("script")).text = starter.text
 }
 
+function ask(url, method, patience) {
+  return fetch(url, {method, cache: "no-store", signal: AbortSignal.timeout(patience)})
+}
+
 async function reconnect() {
   const session = tab.session
   session.over = true
@@ -56,7 +60,9 @@ async function reconnect() {
   while (tab.session === session) {
     let pause = RETRY
     try {
-      const response = await fetch(location.href, {cache: "no-store", signal: AbortSignal.timeout(GIVE_UP)})
+      // The browser may first try several connections that died with the socket, so ask for little and wait briefly.
+      await ask(document.querySelector("script[src]").src, "HEAD", PING)
+      const response = await ask(location.href, "GET", GIVE_UP)
       if (response.ok) {
         replaceSession(await response.text())
         pause = GIVE_UP // The new session ends this loop, unless its socket fails too.

@@ -22,10 +22,15 @@ PATIENCE = 90  # Seconds. A first visit may have to wait for the compiler.
 expect.set_options(timeout=PATIENCE * 1000)
 
 _READ_SOURCE = """(name) => {
-    const found = [...Bokeh.documents[0].all_models].filter((model) => model.name === name).pop()
+    const found = [...window.Bokeh?.documents[0]?.all_models ?? []].filter((model) => model.name === name).pop()
     const source = found?.data_source ?? found
     const plain = (v) => v?.length === undefined || typeof v === "string" ? v : Array.from(v, plain)
     return source && Object.fromEntries(Object.entries(source.data).map(([key, values]) => [key, plain(values)]))
+}"""
+_DROP = """([name, text]) => {
+    const dataTransfer = new DataTransfer()
+    dataTransfer.items.add(new File([text], name))
+    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}))
 }"""
 
 
@@ -47,11 +52,9 @@ def smoothers_serve(port, *arguments):
 @contextlib.contextmanager
 def running(command=panel_serve, *arguments, env=None, cwd=ROOT, port=None, root="http://127.0.0.1:{port}/"):
     """A server on loopback. Yields the process, with its ``url`` and a ``log()`` of what it has printed."""
-    port = port or free_port()
+    port, env = port or free_port(), {"SMOOTHERS_WARM_UP": "0"} | (env or {})
     with tempfile.TemporaryDirectory() as folder, open(Path(folder) / "log", "w") as log:
-        process = subprocess.Popen(
-            command(port, *arguments), cwd=cwd, stdout=log, stderr=log, env=os.environ | (env or {})
-        )
+        process = subprocess.Popen(command(port, *arguments), cwd=cwd, stdout=log, stderr=log, env=os.environ | env)
         root = root.format(port=port)
         # `panel serve` redirects from the root to the script's name, and drops the query on the way.
         script = Path(process.args[4]).stem if process.args[2] == "panel" else ""
@@ -60,11 +63,19 @@ def running(command=panel_serve, *arguments, env=None, cwd=ROOT, port=None, root
             deadline = time.monotonic() + PATIENCE
             while not answers(root):
                 assert process.poll() is None and time.monotonic() < deadline, process.log()
-                time.sleep(0.2)
+                time.sleep(0.05)
             yield process
         finally:
             process.terminate()
             process.wait(30)
+
+
+def wait_until_warm(server):
+    """The server begins to prepare its other pages after a visitor's first plot."""
+    deadline = time.monotonic() + 10 * PATIENCE
+    while "Every page is ready." not in server.log():
+        assert time.monotonic() < deadline and not faults_in(server.log()), server.log()
+        time.sleep(0.2)
 
 
 def answers(url):
@@ -113,6 +124,7 @@ class Visitor:
         self.page.goto(self.url + (f"?{urlencode(query)}" if query else ""))
         expect(self.page.locator(".sentence, .problem").filter(has_not_text="Working…").first).to_be_visible()
         expect(self.page.locator("#loader")).to_be_hidden()
+        self.page.wait_for_function("window.smoothersTab?.session.heard < Infinity")  # The sidebar comes with that.
         return self
 
     def go_to(self, title):
@@ -135,6 +147,10 @@ class Visitor:
         field = self.drop_down(label)
         texts = self.until(lambda: [text for text in field.locator("option").all_text_contents() if option in text])
         field.select_option(label=option if option in texts else texts[0])
+
+    def chosen(self, label):
+        """The text of a drop-down's present option."""
+        return self.drop_down(label).evaluate("field => field.selectedOptions[0].text")
 
     def tick(self, label, *options):
         """Tick or untick options in a drop-down that takes several."""
@@ -173,6 +189,14 @@ class Visitor:
 
     def upload(self, path):
         self.page.locator("input[type=file]").first.set_input_files(path)
+
+    def drop(self, path):
+        """Let a file fall anywhere on the page."""
+        self.page.evaluate(_DROP, [path.name, path.read_text(encoding="utf-8")])
+
+    def forgive(self, words):
+        """Forget the faults that a test has caused on purpose."""
+        self.faults[:] = [fault for fault in self.faults if words not in fault]
 
     def download(self, label):
         with self.page.expect_download() as started:

@@ -31,12 +31,12 @@ class DataPanel:
     """Loads in a worker thread. Whatever goes wrong, the data already on show stays.
 
     Args:
-        brought: Takes a table that the visitor has just brought, and shows it.
+        brought: Shows a table that the visitor has just brought; or, given True, the one on show read another way.
         served: The table that the server was started on.
     """
 
     def __init__(
-        self, store: Store, show_dialog: Callable[..., Any], brought: Callable[[Dataset], None], served: Own | None
+        self, store: Store, show_dialog: Callable[..., Any], brought: Callable[..., None], served: Own | None
     ) -> None:
         self._store, self._show_dialog, self._brought = store, show_dialog, brought
         self.locker, self._served = Locker(), [served] if served else []
@@ -176,7 +176,7 @@ class DataPanel:
     def _read_again(self, options: dict[str, Any]) -> None:
         def keep(own: Own) -> None:
             self.keep(own)
-            self._store.choose(own.dataset)
+            self._brought(own.dataset, True)
             if self._reading is not None:
                 self._reading.show(own.dataset, options)
 

@@ -22,6 +22,17 @@ function keepServerModels(doc) {
 """
 
 
+def choose_scripts(document: Any) -> None:
+    """Have this page load Bokeh's MathJax, and none of Panel's extensions that the process happens to have imported.
+
+    `pn.extension` would also load a second MathJax, wait on the event loop for HoloViews to be imported, and in a
+    notebook write to the cell.
+    """
+    pn.state._extensions_[document] = []
+    if "mathjax" not in pn.extension._loaded_extensions:
+        pn.extension._loaded_extensions.append("mathjax")
+
+
 def answer_at_once(widget: Any) -> None:
     """Panel would wait 50 ms for further moves, which a `Runner` collapses anyway."""
     widget._debounce = 0

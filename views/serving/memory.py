@@ -85,14 +85,18 @@ def prepare() -> None:
 
 def sweep_soon() -> None:
     if _PENDING.acquire(blocking=False):
-        timer = Timer(_DELAY, _sweep)
+        timer = Timer(_DELAY, _sweep_now)
         timer.daemon = True
         timer.start()
 
 
-def _sweep() -> None:
-    """A page is full of reference cycles, and Arrow and glibc keep freed memory for themselves until asked."""
+def _sweep_now() -> None:
     _PENDING.release()
+    sweep()
+
+
+def sweep() -> None:
+    """A page is full of reference cycles, and Arrow and glibc keep freed memory for themselves until asked."""
     gc.collect()
     if arrow := sys.modules.get("pyarrow"):
         arrow.default_memory_pool().release_unused()

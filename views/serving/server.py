@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import os
 import socket
 import sys
@@ -53,8 +54,9 @@ def serve(
     memory.budget = memory.Budget(megabytes and megabytes * 10**6, processes)
 
     from ..data.own import read_served
-    from . import lockers, password
 
+    if file is not None:
+        print(f"Reading {file}…", flush=True)
     served = read_served(file) if file is not None else None
     for folder in lessons:
         from ..pages.lessons import add_folder
@@ -65,16 +67,26 @@ def serve(
     for url in (*(origin for origin in origins if "*" not in origin), *others):
         print(f"Visitors can open {url}", flush=True)
 
-    from .. import shell  # noqa: F401  # Before forking, so that the processes share it.
+    browser = Thread(target=webbrowser.open, args=(here,), daemon=True)
+    if show and processes == 1:
+        browser.start()  # It starts while the rest is imported, and its request waits on the socket.
+
+    gc.disable()  # Imports make no garbage to speak of, and searching for it takes a tenth of their time.
+    from .. import shell  # noqa: F401
+    from . import lockers, password, warming
 
     memory.prepare()
+    gc.enable()
     sys.setswitchinterval(0.0005)  # Beside a study, a page's thread would wait 5 ms for the GIL after each array call.
     if processes > 1:
         lockers.build_hatches(processes)
         _fork(processes)
         lockers.open_hatch()
-    if show and shares.index == 0:
-        Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+        warming.start()  # A visitor may reach any process, and there might otherwise be its first.
+        if show and shares.index == 0:
+            browser.start()
+    else:
+        warming.start_first_plot()
     guard = password.server_settings(password.given()) if password.given() else {}
 
     async def run() -> None:

@@ -1,0 +1,62 @@
+"""Each private part of a library that we touch. A failure here means that the library has changed it."""
+
+import re
+from pathlib import Path
+from types import SimpleNamespace
+
+import panel as pn
+import panel_material_ui as pmui
+import pytest
+from bokeh.document import Document
+from bokeh.util.paths import bokehjs_path
+from panel.io.resources import Resources, bundle_resources
+from panel.io.state import set_curdoc
+
+from views.serving import internals
+
+
+def delay_of_a_move(widget):
+    """The milliseconds for which Panel puts off a value that comes from the browser."""
+    document, delays = Document(), []
+    model = widget.get_root(document)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Document, "session_context", SimpleNamespace())
+        patch.setattr(Document, "add_timeout_callback", lambda _, callback, delay: delays.append(delay))
+        widget._server_change(document, model.ref["id"], None, "value", 0, 0.5)
+    return delays
+
+
+def test_a_slider_is_answered_at_once():
+    internals.answer_at_once(slider := pmui.FloatSlider())
+    assert (delay_of_a_move(pmui.FloatSlider()), delay_of_a_move(slider)) == ([50], [0])
+
+
+def test_a_page_gets_bokehs_mathjax_and_no_extension():
+    import panel.models.plotly  # noqa: F401  # As a user's own code might.
+
+    with set_curdoc(document := Document()):
+        internals.choose_scripts(document)
+        scripts = " ".join(map(str, bundle_resources([], Resources(mode="server")).js_files))
+    assert "bokeh-mathjax" in scripts and "plotly" not in scripts and "MathJax.js" not in scripts
+
+
+def test_a_wrapping_row_asks_for_no_least_width():
+    def least_width(kind):
+        return kind(pn.Spacer(width=300), pn.Spacer(width=300), sizing_mode="stretch_width").get_root().min_width
+
+    assert least_width(pn.Row) >= 600 and not least_width(internals.WrappingRow)
+
+
+def test_bokehjs_still_lists_new_models_where_we_correct_them():
+    source = (bokehjs_path() / "js" / "bokeh.js").read_text(encoding="utf-8")
+    for part in ("this._new_models = new Set()", "this._new_models.add(", "apply_json_patch(patch"):
+        assert part in source
+
+
+def test_the_dashboard_touches_no_private_part_anywhere_else():
+    """Its own private names are reached through ``self``, ``cls`` or ``super()``."""
+    allowed = {"os._exit"}  # Public, despite its name.
+    files = [file for file in Path(internals.__file__).parents[1].rglob("*.py") if file.name != "internals.py"]
+    reach = re.compile(r"[\w\]]+(?<!\bself)(?<!\bcls)\._[a-z]\w*")
+    found = {(file.name, name) for file in files for name in reach.findall(file.read_text(encoding="utf-8"))}
+    assert {each for each in found if each[1] not in allowed} == set()
