@@ -101,9 +101,10 @@ def adapt(problem: Problem) -> Bandwidth:
     # A subset cannot show that a predictor is of no use to the whole sample.
     search, flat = _without_useless(family, held, search) if part is problem else (search, ())
     place = search.averaged(held.rows, _STEP)
-    guarded = held.stays_in_range(family.widths(place)(held.nodes.points), flat)
+    at_nodes = family.widths(place)(held.nodes.points)
+    guarded, error = held.stays_in_range(at_nodes, flat), float(held.errors_of_fit(at_nodes, flat).sum()) / held.rows
     widths = family.widths(_moved(problem, place, part.sample.size, sample.size), flat)
-    return _result(problem, widths, search.error, part.sample.n, guarded=guarded)
+    return _result(problem, widths, error, part.sample.n, guarded=guarded)
 
 
 def _most_rows(problem: Problem, widths: Widths, made_for: float) -> tuple[Problem, Cloud]:
@@ -176,8 +177,9 @@ def _explanation(problem: Problem, widths: Widths, h: Array, error: float, rows:
     some = "each row" if rows == sample.n else f"each of {rows:,} well-spread rows"
     steps.append(
         Step(
-            f"Try many bandwidths, and score each by how well it predicts {some} from all the others.",
-            rf"\min\ \frac1n\sum_i\big(Y_i-\hat m_{{-i}}(X_i)\big)^2={tex(error)}",
+            f"Try many bandwidths, and score each by how well it predicts {some} from all the others. If a few "
+            "rows hold most of the error, lean towards a smoother surface. The chosen one has:",
+            rf"\frac1n\sum_i\big(Y_i-\hat m_{{-i}}(X_i)\big)^2={tex(error)}",
         )
     )
     if widths.flat:

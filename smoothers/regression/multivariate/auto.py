@@ -19,10 +19,14 @@ from smoothers.regression.multivariate.skew import Skew
 from smoothers.regression.multivariate.steps import result
 from smoothers.regression.multivariate.subsets import HeldOut, bounds, thinned
 from smoothers.regression.problem import Problem
+from smoothers.regression.sample import EXACT_ROWS
 
 _WORTH_HAVING = 0.01  # A rival must cut the leave-one-out error by this share,
 _STANDARD_ERRORS = 1.0  # and by this many standard errors,
 _ROUNDING = 1e-16  # and by more than this for each row.
+_SMOOTHER = 1.5  # A smoother rival is this many times as wide on every axis, or the square of it on one.
+# Above this `HeldOut.price` a few rows rule the standard error, so a smoother rival need only have the better score.
+_CLEARLY_HEAVY = 0.5
 _PAIRS = 8e6  # What each look at a rival, or at the noise of a large sample, may cost, in kernel values,
 _LEAST_NODES = 200  # though it always predicts this many nodes.
 # With three predictors or more, binning saves the plug-in's pilots little. So many rows fix h to a few per cent.
@@ -95,6 +99,10 @@ def _doubt(problem: Problem, plug_in: Bandwidth, held: HeldOut, errors: Array) -
         stderr = float(np.linalg.norm(gain - nodes.weight * (gain.sum() / held.rows)))
         return bool(gain.sum() > max(_WORTH_HAVING * errors.sum(), _STANDARD_ERRORS * stderr, _ROUNDING * held.rows))
 
+    if sample.n <= EXACT_ROWS and held.price > _CLEARLY_HEAVY:
+        smoother = h * np.vstack([np.full(sample.d, _SMOOTHER), 1 + (_SMOOTHER**2 - 1) * np.eye(sample.d)])
+        if min(held.score(np.minimum(rival, widest)) for rival in smoother) < (1 - _WORTH_HAVING) * held.score(h):
+            return "a smoother surface than the plug-in rule's predicts about as well, or better"
     if clearly_better(h / 2):
         return "the surface has finer detail than the plug-in rule's pilot can see"
     if clearly_better(h * 2):

@@ -23,6 +23,10 @@ _PILOT_CELL = 0.5  # The widest bandwidth, in standard deviations, that a pilot'
 _OF_SPACING = 0.1  # A bandwidth below this share of the rows' spacing only interpolates.
 # The grid overhangs by an odd amount, so that rounded values do not sit on the edges of its cells.
 _OVERHANG, _CELL = 0.0613717, 0.9913
+# Leaving rows out charges 2 for a degree of freedom, in n log(error), which suits normal noise. Where a few rows hold
+# most of the error, it buys bumps that serve those rows and spoil the map. So between these values of the residuals'
+# kurtosis, `score` comes to charge this much more. Normal noise has 3, and seldom shows 4.
+_HEAVY_TAILS, _PRICE = (3.0, 4.0), 1.0
 _COSTLY = 1.25  # Keeping to the range of y may raise the error by up to this factor, which is more than chance does.
 
 
@@ -133,18 +137,30 @@ class HeldOut:
         """The same with the bandwidths widened in proportion, as a finished fit widens them."""
         return self._fit(self._widened(h, ())).left_out_errors(self.nodes)
 
-    def errors_of_fit(self, h: Array) -> Array:
+    def errors_of_fit(self, h: Array, flat: Sequence[int] = ()) -> Array:
         """The same for the surface that `auto` draws, which is also held within the range of y."""
-        return self._held_errors(self._fit(self._widened(h, ())))
+        return self._held_errors(self._fit(self._widened(h, flat)))
 
     def score(self, h: Array, flat: Sequence[int] = ()) -> float:
-        """The mean of `errors_of_fit` at a bandwidth for each node, times the median factor by which those widen.
+        """The mean of `errors_of_fit`, raised by a price for each degree of freedom, and by the median widening.
 
         Bandwidths that widen at most rows all give the same rough fit. That factor keeps a search off this plateau.
         """
-        widths = self._widened(h, flat)
-        factor = np.median((widths / h).min(axis=1))
-        return float(factor * self._held_errors(self._fit(widths)).sum()) / self.rows
+        widths, nodes = self._widened(h, flat), self.nodes
+        fit, factor = self._fit(widths), np.median((widths / h).min(axis=1))
+        left_out = fit.leverage * (nodes.weight / nodes.rows)
+        spent = nodes.weight @ (left_out / (1 + left_out)) / self.rows  # Degrees of freedom for each row.
+        price = np.exp(self.price * spent)
+        return float(factor * price * self._held_errors(fit).sum()) / self.rows
+
+    @cached_property
+    def price(self) -> float:
+        """What `score` adds for a degree of freedom. It comes from the residuals at Scott's bandwidth."""
+        sample = self._problem.sample
+        scott = self._problem.kernel.width * sample.size ** (-1 / (sample.d + 4))
+        errors = self.errors_of_fit(np.full(sample.d, scott))
+        kurtosis = self.rows * np.sum(errors**2 / self.nodes.weight) / max(errors.sum() ** 2, np.finfo(float).tiny)
+        return float(np.interp(kurtosis, _HEAVY_TAILS, (0, _PRICE)))
 
     def stays_in_range(self, h: Array, flat: Sequence[int] = ()) -> bool:
         """Whether to hold the fit within the range of y. Not if it predicts well even the rows beyond the others'."""

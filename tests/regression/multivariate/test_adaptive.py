@@ -78,3 +78,14 @@ def test_it_follows_the_units_and_pickles():
     fit, moved = sm.fit_regression(x, y, "adaptive"), sm.fit_regression((x * units + 7)[rows], 3 * y[rows], "adaptive")
     assert moved.predict(x * units + 7) == pytest.approx(3 * fit.predict(x), abs=1e-4)
     assert (pickle.loads(pickle.dumps(fit)).predict(x) == fit.predict(x)).all()
+
+
+def test_a_few_loud_rows_buy_no_bumps():
+    """Wind disperses ozone, so a rise along the wind is a ridge of noise. The plug-in's surface has several."""
+    air = example("air_quality")
+    fit = sm.fit_regression(air[["temperature_f", "wind_mph"]], air.ozone_ppb)
+    cuts = [[temperature, wind] for temperature in (66, 74, 82) for wind in np.linspace(7, 15, 40)]
+    ours, plug_in = (
+        np.diff(each.predict(cuts).reshape(3, -1)).clip(min=0).sum() for each in (fit, fit.refit("multi-pi"))
+    )
+    assert ours < 0.4 * plug_in
