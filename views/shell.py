@@ -100,6 +100,7 @@ class Shell:
         if leaving is not page:
             self._frame.controls.objects, self._frame.main.objects = [page.controls], [page.main]
         self._update_address()
+        internals.drop_orphaned_changes()
         return problems
 
     def link(self) -> Link:

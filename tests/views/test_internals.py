@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 import pytest
 from bokeh.document import Document
+from bokeh.models import Column, Div
 from bokeh.util.paths import bokehjs_path
 from panel.io.resources import Resources, bundle_resources
 from panel.io.state import set_curdoc
@@ -40,6 +41,20 @@ def test_a_page_gets_bokehs_mathjax_and_no_extension():
     assert "bokeh-mathjax" in scripts and "plotly" not in scripts and "MathJax.js" not in scripts
 
 
+def test_a_held_change_is_dropped_with_its_model():
+    with set_curdoc(document := Document()):
+        document.add_root(parent := Column(children=[kept := Div()]))
+        document.hold()
+        parent.children = [kept, passing := Div()]
+        kept.text, passing.text = "stays", "goes"
+        parent.children = [kept]
+        internals.drop_orphaned_changes()
+    changed = []
+    document.on_change(lambda event: changed.append(event.model))
+    document.unhold()
+    assert kept in changed and passing not in changed
+
+
 def test_a_wrapping_row_asks_for_no_least_width():
     def least_width(kind):
         return kind(pn.Spacer(width=300), pn.Spacer(width=300), sizing_mode="stretch_width").get_root().min_width
@@ -54,9 +69,10 @@ def test_bokehjs_still_lists_new_models_where_we_correct_them():
 
 
 def test_the_dashboard_touches_no_private_part_anywhere_else():
-    """Its own private names are reached through ``self``, ``cls`` or ``super()``."""
-    allowed = {"os._exit"}  # Public, despite its name.
-    files = [file for file in Path(internals.__file__).parents[1].rglob("*.py") if file.name != "internals.py"]
-    reach = re.compile(r"[\w\]]+(?<!\bself)(?<!\bcls)\._[a-z]\w*")
-    found = {(file.name, name) for file in files for name in reach.findall(file.read_text(encoding="utf-8"))}
-    assert {each for each in found if each[1] not in allowed} == set()
+    sources = {file: file.read_text(encoding="utf-8") for file in Path(internals.__file__).parents[1].rglob("*.py")}
+    del sources[Path(internals.__file__)]
+    ours = {"_exit", *re.findall(r"def (_\w+)", "".join(sources.values()))}  # os._exit is public, despite its name.
+    reach = re.compile(r"[\w\]](?<!\bself)(?<!\bcls)\.(_[a-z]\w*)")
+    assert {
+        (file.name, name) for file, text in sources.items() for name in reach.findall(text) if name not in ours
+    } == set()

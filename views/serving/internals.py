@@ -33,6 +33,16 @@ def choose_scripts(document: Any) -> None:
         pn.extension._loaded_extensions.append("mathjax")
 
 
+def drop_orphaned_changes() -> None:
+    """While changes are held, a control may appear, change and go again before any of that is sent.
+
+    The browser never hears of such a control, and would refuse the whole message for the change that names it.
+    """
+    if (document := pn.state.curdoc) is not None:
+        held = document.callbacks._held_events
+        held[:] = [event for event in held if getattr(event, "model", event).document is document]
+
+
 def answer_at_once(widget: Any) -> None:
     """Panel would wait 50 ms for further moves, which a `Runner` collapses anyway."""
     widget._debounce = 0
