@@ -1,5 +1,6 @@
 """The default selector for an average."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ _MISLEADING = 0.65  # With this one it covers 90 %.
 _MOST_NARROWING = 16  # The bias has then fallen 256 times.
 _DEAREST = 4  # A standard error this many times the error that it replaces comes from negative weights cancelling.
 _EXACT = 1e-12  # In standard units. A smaller standard error is rounding error, and so is the drift beside it.
+_BESIDE_COPIES = 0.01  # A smaller share of the pairs' weight is lost in the error of the sums.
 _LEAST_PAIRS = 100  # With fewer close pairs the standard error is so rough that an interval covers under 92 %.
 
 
@@ -117,6 +119,8 @@ def _estimate(problem: Problem, h: float) -> tuple[Array, Array]:
 
 
 def _close_pairs(problem: Problem, h: float) -> float:
-    """The number of equally weighted pairs that the kernel's weights are worth."""
-    found = problem.nearness(h)
-    return float(found.pairs * found.mean[0] ** 2 / max(found.square[0], np.finfo(float).tiny))
+    """How many equally weighted pairs the kernel's weights are worth. Copies of one row tell nothing of a slope."""
+    found, sample = problem.nearness(h), problem.part.sample
+    peak = ((1.0 if problem.part.order == 2 else 1.5) / (h * math.sqrt(2 * math.pi))) ** sample.d
+    mean, square = found.mean[0] - sample.copies[0] * peak, found.square[0] - sample.copies[1] * peak**2
+    return float(found.pairs * mean**2 / square) if square > _BESIDE_COPIES * found.square[0] else 0.0

@@ -28,9 +28,9 @@ def as_terms(data: Any, name: str) -> list[Column]:
     if not isinstance(table, pd.DataFrame | pd.Series | pd.Index):
         array = as_array(table, name)
         table = np.array(table, dtype=object) if array.dtype.kind == "U" and isinstance(table, list) else array
-    frame = pd.DataFrame(table)
-    if not any(dtype.kind == "O" for dtype in frame.dtypes):
+    if not any(dtype.kind in "OU" for dtype in (table.dtypes if isinstance(table, pd.DataFrame) else [table.dtype])):
         return as_columns(data if labelled else table, name)
+    frame = pd.DataFrame(table)
     stand_ins = [name] if frame.shape[1] == 1 else [f"{name}{j + 1}" for j in range(frame.shape[1])]
     names = [label if isinstance(label, str) else other for label, other in zip(frame, stand_ins, strict=True)]
     return [_term(frame.iloc[:, j].rename(label), labelled) for j, label in enumerate(names)]

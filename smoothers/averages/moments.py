@@ -5,7 +5,7 @@ too, as repeated rows would.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -110,22 +110,16 @@ def pair_moments(sample: Sample, terms: Terms, h: Array, order: int, clusters: I
         found = _equally_weighted(rows, squares, pairs.share_used())
     else:
         found = _weighted(pairs, rows, squares, clusters)
-    unit = 1 / (np.prod(h) * (2 * math.pi) ** (sample.d / 2))
-    return replace(
-        found,
-        mean=unit * found.mean,
-        row_variance=unit**2 * found.row_variance,
-        square=unit**2 * found.square,
-        variance=unit**2 * found.variance,
-        within_clusters=unit * found.within_clusters,
-    )
+    unit = 1 / (math.prod(h.tolist()) * (2 * math.pi) ** (sample.d / 2))
+    row_variance, square, variance = (unit * unit * each for each in (found.row_variance, found.square, found.variance))
+    return Moments(unit * found.mean, row_variance, square, found.pairs, variance, unit * found.within_clusters)
 
 
 def _equally_weighted(rows: Array, squares: Array, share_used: float) -> Moments:
     """What `_weighted` gives for equal weights. In place: at a million rows, fresh arrays cost more than the sums."""
     n = rows.shape[1]
     rows /= n - 1
-    mean, square, pairs = rows.mean(axis=1), squares / (n * (n - 1)), share_used * math.comb(n, 2)
+    mean, square, pairs = rows.sum(axis=1) / n, squares / (n * (n - 1)), share_used * math.comb(n, 2)
     rows -= mean[:, None]
     row_variance = np.einsum("ci,ci->c", rows, rows) / n
     variance = _counted_once(4 * row_variance / (n - 1), np.maximum(square - mean**2, 0) / pairs)

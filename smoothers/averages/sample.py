@@ -21,6 +21,7 @@ SELECTION_ROWS = 2000  # With several smoothed variables, a bandwidth is chosen 
 ALL_PAIRS_ROWS = 20_000  # and beyond this many the estimate takes its pairs within blocks.
 _LEAST_BLOCK = 4000  # In smaller blocks, rows would have too few neighbours.
 _RARE_ROWS = 20  # Enough of a rare category for some to have neighbours.
+_SORTED_WHOLE = 4000  # Up to this many values, a sort is the quickest way to their quantiles.
 _SPARE_ROWS = 4  # Beyond one for each column: fewer leave nothing for a standard error.
 _HEAVY = 0.4  # Tails are heavy where the quartiles imply less than this share of the standard deviation,
 _TIED = 1e-100  # unless they coincide.
@@ -163,8 +164,22 @@ class Sample:
 
     @cached_property
     def _shuffled(self) -> Indices:
-        order = np.argsort(projection(self.x) + 1e-8 * np.sin(997 * self.others).sum(axis=0))
-        return order[np.random.default_rng(0).permutation(len(self))]
+        return np.argsort(self._keys())[np.random.default_rng(0).permutation(len(self))]
+
+    def _keys(self) -> Array:
+        """A number for each row, equal only for equal rows."""
+        return projection(self.x) + 1e-8 * np.sin(997 * self.others).sum(axis=0)
+
+    @cached_property
+    def copies(self) -> tuple[float, float]:
+        """The share of the pairs that are two copies of one row: under the weights, and under their squares."""
+        weight, squared = np.ones((2, len(self))) if self.weights is None else self.weights
+        same = np.unique(self._keys(), return_inverse=True)[1]
+
+        def share(each: Array, alone: float) -> float:
+            return float(((np.bincount(same, each) ** 2).sum() - alone) / (each.sum() ** 2 - alone))
+
+        return share(weight, squared.sum()), share(squared, squared @ (squared / weight) ** 2)
 
     @cached_property
     def ties(self) -> list[Ties]:
@@ -175,14 +190,21 @@ class Sample:
 def _ties(values: Array, frequencies: Array | None) -> Ties:
     distinct, counts = np.unique(values, return_counts=True)
     rows = counts if frequencies is None else np.bincount(np.searchsorted(distinct, values), frequencies)
-    return Ties(float(np.median(np.diff(distinct))), len(distinct), float(rows.max() / rows.sum()))
+    return Ties(float(_quantiles(np.diff(distinct), (0.5,))[0]), len(distinct), float(rows.max() / rows.sum()))
+
+
+def _quantiles(values: Array, shares: Sequence[float]) -> list[float]:
+    """As ``np.quantile``, whose fixed cost is that of a whole sum over the pairs of a small sample."""
+    if len(values) > _SORTED_WHOLE:
+        return list(np.quantile(values, shares))
+    return list(np.interp(np.multiply(shares, len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 
 def _quartiles(values: Array, rows: Rows) -> list[float]:
     """Interpolated between the ranks of the observations, as numpy would do for repeated rows."""
     shares = np.array([0.25, 0.5, 0.75])
     if rows.weight is None:
-        return list(np.quantile(values, shares))
+        return _quantiles(values, shares.tolist())
     order = np.argsort(values)
     weight, half = rows.weight[order], 0.5 if rows.single is None else rows.single[order] / 2
     ends = np.cumsum(weight)
