@@ -32,7 +32,7 @@ def columns(pairs: Iterable[Pair]) -> Iterator[tuple[str, sm.Array]]:
 
 
 def judged(x: sm.Array) -> dict[str, float]:
-    """Every fifth row is held out. Any local maximum at a height that floats can tell from zero counts as a mode."""
+    """Every fifth row is held out. Any local maximum at a height that is not rounding error counts as a mode."""
     held = np.arange(1, len(x) + 1) % 5 == 0
     train, test = x[~held], x[held]
     ours = sm.fit_density(train)

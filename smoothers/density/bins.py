@@ -41,7 +41,7 @@ def reach(kernel: Kernel) -> float:
     return 1.0 if kernel.power else QUICK_REACH
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)  # Not frozen, which makes it slow to build, and each selector builds dozens.
 class Bins:
     """Heights, count/(n × step), of bins that start at the bounds. Bin i has its centre at the place i.
 
@@ -215,7 +215,7 @@ def lay_bins(
         if size <= _USUAL_BINS or last_try:
             break
         step *= min(2 ** math.ceil(math.log2(size / _USUAL_BINS)), fineness / _COARSEST)
-    if size > min(_MOST_BINS, 8 * _USUAL_BINS + _BINS_PER_ROW * nodes.counts.sum()):
+    if size > _USUAL_BINS and size > min(_MOST_BINS, 8 * _USUAL_BINS + _BINS_PER_ROW * nodes.counts.sum()):
         raise DataError("The bandwidth is far smaller than the gaps between the values. Choose a larger one.")
     deposit = _deposit_on_a_ring if cyclic else _deposit
     squares = None if nodes.weighting is None else deposit(places, nodes.squares, size, step)

@@ -7,6 +7,7 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.notes import Note
 from smoothers.core.results import Bandwidth, Step
+from smoothers.core.text import plain
 from smoothers.density import working
 from smoothers.density.estimate import estimate
 from smoothers.density.problem import Problem
@@ -26,8 +27,8 @@ def without_comb(problem: Problem, chosen: Bandwidth) -> Bandwidth:
         return chosen
     factor = float(next((f for f in _WIDER if _visible_peaks(problem, chosen, f, _FAINT) <= _SHAPE), _WIDER[-1]))
     why = (
-        f"The values are rounded or repeated, and heap into a comb of {peaks} peaks. The bandwidth was made {factor:.2g} times "
-        "as wide, to show the shape beneath them. Narrow it to see the heaps."
+        f"The values are rounded or repeated, and heap into a comb of {peaks} peaks. The bandwidth was made "
+        f"{plain(factor, 2)} times as wide, to show the shape beneath them. Narrow it to see the heaps."
     )
     wider = chosen.scaled(factor)
     step, local = working.widened(factor, chosen.h), chosen.local is not None

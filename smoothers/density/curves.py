@@ -1,6 +1,6 @@
 """One smooth part of a density, in standard units: a broken line through fine bins, so its integral is exact."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -67,8 +67,10 @@ class Curve:
 
     def clipped(self) -> "Curve":
         """Without its negative parts, and with an area of 1."""
-        positive = replace(self, values=np.maximum(self.values, 0))
-        return replace(self, values=positive.values / positive.areas[-1])
+        values = np.maximum(self.values, 0)
+        # The trapezium rule, in which the outermost knots are half a bin from the next.
+        area = float(values.sum() - 0.75 * (values[0] + values[-1]) - 0.25 * (values[1] + values[-2])) * self.bins.step
+        return Curve(self.bins, values / area, self.h, self.kernel)
 
     def moments(self, z: Array) -> tuple[Array, Array, Array]:
         """The local quadratic estimate is a mean over rows of some K. These are the means that give its variance.

@@ -101,16 +101,20 @@ def estimate(
 
     No spike's Gaussian bandwidth passes its entry of ``spike_limits``.
     """
-    step, body = sample.rounding.step, sample.body
+    body, spread = sample.body, _SPREAD_BELOW * sample.rounding.step > h / kernel.width
     shape: Shape
     if stretch is None:
-        widths = np.full(len(sample.spikes), h)
         shape, negative = _body_curve(sample, h, kernel, estimator, clip)
     else:
         inner, h_in_t = stretched(sample, stretch), h * sample.unit / float(stretch.width(stretch.anchor))
-        widths = np.minimum(h_in_t * stretch.width(sample.original(sample.spikes.x)) / sample.unit, h)
         curve, negative = _body_curve(inner, h_in_t / inner.unit, kernel, estimator, clip)
         shape = StretchedCurve(curve, stretch, sample, inner)
+    if not len(sample.spikes):
+        return Estimate(Part(shape, 1.0, 1.0), [], body.size, negative, spread)
+
+    widths = np.full(len(sample.spikes), h)
+    if stretch is not None:
+        widths = np.minimum(h_in_t * stretch.width(sample.original(sample.spikes.x)) / sample.unit, h)
     total, squares = body.total + sample.spikes.total, float(body.squares.sum() + sample.spikes.squares.sum())
     bumps = [
         Part(
@@ -121,7 +125,7 @@ def estimate(
         for i, width in enumerate(np.minimum(widths, spike_limits * kernel.width).tolist())
     ]
     main = Part(shape, body.total / total, float(body.squares.sum()) / squares)
-    return Estimate(main, bumps, total**2 / squares, negative, _SPREAD_BELOW * step > h / kernel.width)
+    return Estimate(main, bumps, total**2 / squares, negative, spread)
 
 
 def _body_curve(sample: Sample, h: float, kernel: Kernel, estimator: str, clip: bool) -> tuple[Curve, float]:

@@ -16,14 +16,14 @@ from smoothers.core.kernels import Kernel, get_kernel
 from smoothers.core.notes import Note
 from smoothers.core.points import as_points, scattered, where_known
 from smoothers.core.results import Band, Bandwidth, normal_critical_value
-from smoothers.core.rows import Rows
+from smoothers.core.rows import Rows, check_rows
 from smoothers.core.selectors import choose_bandwidth
 from smoothers.core.text import Summarised, plain
 from smoothers.density import axis
 from smoothers.density.bins import NO_BOUNDS
 from smoothers.density.estimate import ESTIMATORS, Estimate, estimate
 from smoothers.density.problem import Problem
-from smoothers.density.sample import Sample, own_rows, prepare
+from smoothers.density.sample import Sample, prepare
 from smoothers.density.stretch import stretch_of
 
 _NARROWEST, _WIDEST = 1e-12, 1e100  # In units of λ. Past these a bandwidth is lost in rounding, or overflows.
@@ -50,7 +50,7 @@ def fit_density(
         x: Numbers, dates, durations or times of day, with shape (n,). Missing values are dropped, with a note.
         bandwidth: A number in the data's units (days, for dates), a selector, or one of "auto", "cheng", "sj",
             "silverman", "lscv" and "adaptive". A number is one width everywhere. "adaptive", which "auto" takes for a
-            skewed column, widens it along the tail.
+            skewed column, widens it along the tail. "auto" also smooths over heaps of rounded values.
         bounds: "auto" looks for data piled against 0, 1 or 100, and for sharp edges. Otherwise ``(lower, upper)``,
             with None for an open side, or None for no bounds.
         kernel: "gaussian", "epanechnikov" or "biweight".
@@ -69,7 +69,8 @@ def fit_density(
         >>> fit.pdf([-1, 0.1, 1]).round(1)
         array([0. , 0.9, 0.4])
     """
-    sample = prepare(own_rows(x, weights, frequencies), bounds, period)
+    rows = check_rows([as_column(x, "x")], minimum=2, weights=weights, frequencies=frequencies)
+    sample = prepare(rows, bounds, period)
     return _fit(sample, bandwidth, get_kernel(kernel), estimator, clip)
 
 

@@ -16,6 +16,7 @@ from smoothers.core.lazy import cached_property
 _CELLS = 4096  # Also the most rows that are simply sorted.
 _FULLEST = 1 / 128  # The largest share of the rows in a node, unless they are tied.
 _COUNT_DIGITS = 9  # Counts come from a quotient of weights, whose rounding error must not read as a tie.
+_PIECE = 1 << 16  # Values that fit in a core's cache.
 _NARROWEST = 1e-300  # Cells of a narrower range would overflow.
 
 
@@ -45,7 +46,8 @@ class Nodes:
 
     def scaled(self, origin: float, unit: float) -> "Nodes":
         """The same nodes, measured from ``origin`` in this ``unit``."""
-        x, first, last = ((values - origin) / unit for values in (self.x, self.first, self.last))
+        x = (self.x - origin) / unit
+        first, last = (x if ends is self.x else (ends - origin) / unit for ends in (self.first, self.last))
         return Nodes(x, self.rows, first, last, self.weighting)
 
     def split(self, owners: Indices, x: Array) -> "Nodes":
@@ -71,6 +73,11 @@ class Nodes:
         """The summed weight."""
         return float(self.rows.sum())
 
+    @property
+    def observations(self) -> float:
+        """The sum of `counts`."""
+        return self.total if self.weighting is None else float(self.counts.sum())
+
     @cached_property
     def size(self) -> float:
         """The number of equally weighted rows that these are worth."""
@@ -79,17 +86,12 @@ class Nodes:
     @cached_property
     def widest(self) -> float:
         """The greatest distance between two rows of one node."""
-        return float((self.last - self.first).max())
+        return 0.0 if self.first is self.last else float((self.last - self.first).max())
 
     @cached_property
     def _ranks(self) -> tuple[Array, Array]:
         """The weight up to the middle of each node's first and last observation, and their values."""
-        ranks, values = np.empty((2, 2 * len(self)))
-        half = self.rows / np.maximum(self.counts, 1) / 2
-        ranks[1::2] = np.cumsum(self.rows) - half
-        ranks[::2] = ranks[1::2] - self.rows + 2 * half
-        values[::2], values[1::2] = self.first, self.last
-        return ranks - ranks[0], values
+        return _ranks(self.rows, self.counts, self.first, self.last)
 
     def quantiles(self, shares: ArrayLike) -> Array:
         """Interpolated between ranks, as numpy and R do by default."""
@@ -104,6 +106,9 @@ class Nodes:
         return span * math.sqrt(self.rows @ (z * z) / self.total / (1 - 1 / max(self.size, 2)))
 
 
+NO_NODES = Nodes(*np.empty((4, 0)))
+
+
 @dataclass(frozen=True, eq=False)
 class Values:
     """Finite values that run over ``extent``, with the ``weight`` and ``single`` of `Rows`."""
@@ -115,7 +120,13 @@ class Values:
 
     @classmethod
     def of(cls, x: Array, weight: Array | None = None, single: Array | None = None) -> "Values":
-        return cls(x, (float(x.min()), float(x.max())), weight, single)
+        return cls(x, _extent(x), weight, single)
+
+    @classmethod
+    def copy_of(cls, x: Array, weight: Array | None, single: Array | None) -> "Values":
+        """As `of`, but later changes to ``x`` do not reach it."""
+        copy = np.empty_like(x)
+        return cls(copy, _extent(x, copy), weight, single)
 
     def nodes(self, width: float = math.inf) -> Nodes:
         """Their summary, in nodes no wider than ``width``."""
@@ -123,7 +134,7 @@ class Values:
         if self.weight is None:
             return nodes
         owners = np.searchsorted(nodes.last, self.x)
-        rows = np.bincount(owners, self.weight)
+        rows = np.bincount(owners, self.weight).astype(float)
         x = nodes.first + np.bincount(owners, self.weight * (self.x - nodes.first[owners])) / rows
         if self.single is None:
             return Nodes(x, rows, nodes.first, nodes.last)
@@ -133,6 +144,9 @@ class Values:
 
 def summarise(values: Array, lower: float, upper: float, width: float = math.inf) -> Nodes:
     """Nodes no wider than ``width`` for finite ``values`` whose range is ``lower`` to ``upper``."""
+    if len(values) <= _CELLS:
+        x, rows = _runs(np.sort(values))
+        return Nodes(x, rows, x, x)
     pieces, loose = [], []
     pending = [(values, lower, upper)]
     while pending:
@@ -159,6 +173,39 @@ def summarise(values: Array, lower: float, upper: float, width: float = math.inf
     if len(pieces) > 1:
         table = table[np.argsort(table[:, 2], kind="stable")]
     return Nodes(*np.ascontiguousarray(table.T))
+
+
+@compiled
+def _runs(ordered: Array) -> tuple[Array, Array]:
+    """The distinct values, and how often each occurs."""
+    values, counts, last = np.empty(len(ordered)), np.zeros(len(ordered)), -1
+    for i in range(len(ordered)):
+        last += i == 0 or ordered[i] != ordered[i - 1]
+        values[last] = ordered[i]
+        counts[last] += 1
+    return values[: last + 1], counts[: last + 1]
+
+
+@compiled
+def _ranks(rows: Array, counts: Array, first: Array, last: Array) -> tuple[Array, Array]:
+    ranks, values, below = np.empty(2 * len(rows)), np.empty(2 * len(rows)), -rows[0] / max(counts[0], 1) / 2
+    for i in range(len(rows)):
+        half = rows[i] / max(counts[i], 1) / 2
+        ranks[2 * i], ranks[2 * i + 1] = below + half, below + rows[i] - half
+        values[2 * i], values[2 * i + 1] = first[i], last[i]
+        below += rows[i]
+    return ranks, values
+
+
+def _extent(x: Array, copy: Array | None = None) -> tuple[float, float]:
+    """The least and the greatest value, filling ``copy`` on the way. In pieces, x is read from memory only once."""
+    least, greatest = math.inf, -math.inf
+    for start in range(0, len(x), _PIECE):
+        piece = x[start : start + _PIECE]
+        least, greatest = min(least, float(piece.min())), max(greatest, float(piece.max()))
+        if copy is not None:
+            copy[start : start + _PIECE] = piece
+    return least, greatest
 
 
 @compiled

@@ -56,7 +56,7 @@ def _on_a_line(at: Array, h: float, kernel: Kernel, estimator: str, ends: Array,
         return x, weights
     inside = np.clip(at, *ends)
     if estimator == "reflected":
-        weights = sum(kernel((image - inside) / h) / h for image in _mirror_images(x, ends, reach))
+        weights = np.sum([kernel((image - inside) / h) / h for image in _mirror_images(x, ends, reach)], axis=0)
     else:
         m0, m1, m2 = _partial_moments(kernel, (ends[0] - inside) / h, (ends[1] - inside) / h)
         weights *= (m2 - m1 * (x - at) / h) / (m0 * m2 - m1**2)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from smoothers.core.kernels import Kernel
+from smoothers.core.lazy import cached_property
 from smoothers.core.notes import Note
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.search import Search, largest_root
@@ -25,7 +26,7 @@ class Problem:
     sample: Sample
     kernel: Kernel
 
-    @property
+    @cached_property
     def n(self) -> float:
         """The number of rows that decide the bandwidth; under sampling weights, the number that they are worth."""
         return max(self.sample.body.size, 2)
@@ -50,7 +51,7 @@ class Problem:
 
     def tex(self, value: float, power: int = 1) -> str:
         """A quantity whose dimension is length to this ``power``, in the data's units, for a formula."""
-        return tex(self.sample.in_units(value, power))
+        return tex(self.sample.in_units(float(value), power))
 
     def edge_notes(self, search: Search, what: str) -> list[Note]:
         """A sentence for a search that ended on an edge."""

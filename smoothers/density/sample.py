@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from smoothers.core.columns import Column, as_column
+from smoothers.core.columns import Column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
+from smoothers.core.lazy import cached_property
 from smoothers.core.notes import Note
-from smoothers.core.rows import Rows, check_rows
+from smoothers.core.rows import Rows
 from smoothers.core.scales import NORMAL_IQR, constant_error, in_units, is_constant
 from smoothers.core.text import count, plain
 from smoothers.density.bounds import Bounds, crowded_bounds, declared_bounds, found_bounds
 from smoothers.density.cycle import Cycle, find_cycle
-from smoothers.density.nodes import Nodes, Values
+from smoothers.density.nodes import NO_NODES, Nodes, Values
 from smoothers.density.ties import Rounding, find_rounding, find_spikes
 
 _HEAVY = 2  # Tails are heavy when the sd is this many times the sd that the quartiles imply.
@@ -107,7 +108,7 @@ class Sample:
         """The bounds, or the ends of the cycle, in the data's units."""
         return self.bounds if self.cycle is None else self.cycle.ends
 
-    @property
+    @cached_property
     def support(self) -> tuple[float, float]:
         """The `ends` in standard units, infinite where there is none."""
         lower, upper = self.ends
@@ -140,20 +141,15 @@ class Sample:
         level = math.floor(math.log(width, 4))
         if level not in self.derived:
             nodes = self.values.nodes(4.0**level * self.unit).scaled(self.origin, self.unit)
-            self.derived[level] = nodes.take(~np.isin(nodes.x, self.spikes.x))
+            self.derived[level] = nodes.take(~np.isin(nodes.x, self.spikes.x)) if len(self.spikes) else nodes
         return self.derived[level]
 
 
-def own_rows(x: Any, weights: Any = None, frequencies: Any = None) -> Rows:
-    """The complete rows, in a copy that later changes to ``x`` do not reach."""
-    rows = check_rows([as_column(x, "x")], minimum=2, weights=weights, frequencies=frequencies)
-    return replace(rows, columns=[replace(rows.columns[0], values=rows.columns[0].values.copy())])
-
-
 def prepare(rows: Rows, bounds: Any, period: Any = None) -> Sample:
-    """Summarise a column, and settle its period, scale, ties and bounds."""
-    column, automatic = rows.columns[0], isinstance(bounds, str) and bounds == "auto"
-    values = Values.of(column.values, rows.weight, rows.single)
+    """Summarise a copy of a column, and settle its period, scale, ties and bounds."""
+    values = Values.copy_of(rows.columns[0].values, rows.weight, rows.single)
+    column, automatic = replace(rows.columns[0], values=values.x), isinstance(bounds, str) and bounds == "auto"
+    rows = replace(rows, columns=[column])
     if is_constant(column, *values.extent):
         raise constant_error(column)
     if not _TINY < values.extent[1] - values.extent[0] < _HUGE:
@@ -166,7 +162,7 @@ def prepare(rows: Rows, bounds: Any, period: Any = None) -> Sample:
             raise DataError(f"Every value of '{column.name}' has the same place in its cycle. Choose another period.")
 
     nodes, spiked, spread = summarised(values, column.name, cycle)
-    body, spikes = nodes.take(~spiked) if spiked.any() else nodes, nodes.take(np.flatnonzero(spiked))
+    body, spikes = (nodes.take(~spiked), nodes.take(spiked)) if spiked.any() else (nodes, NO_NODES)
     rounding, notes = find_rounding(body), [*rows.notes, *_remarks(column, nodes, spikes, spread)]
     if cycle is not None:
         notes += [Note("These are times of day, so the two ends meet at midnight.", "period")] * (period is None)
@@ -177,7 +173,7 @@ def prepare(rows: Rows, bounds: Any, period: Any = None) -> Sample:
         if any(limit is not None and abs(limit - spread.median) / _FARTHEST > spread.scale for limit in limits):
             raise DataError(f"A bound is too far from the values of '{column.name}'. Use None for no bound.")
         notes += crowded_bounds(limits, nodes, rounding.step, column)
-    body, spikes = (each.scaled(spread.median, spread.scale) for each in (body, spikes))
+    body, spikes = (each.scaled(spread.median, spread.scale) if len(each) else each for each in (body, spikes))
     rounding = Rounding(rounding.gap / spread.scale, rounding.step / spread.scale)
     return Sample(rows, values, spread, body, spikes, rounding, limits, cycle, tuple(notes), (bounds, period))
 

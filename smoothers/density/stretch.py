@@ -10,7 +10,7 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.results import Bandwidth
 from smoothers.density.curves import Curve
-from smoothers.density.nodes import Values
+from smoothers.density.nodes import NO_NODES, Values
 from smoothers.density.sample import Sample, summarised
 from smoothers.density.ties import Rounding, spread_out
 
@@ -72,8 +72,7 @@ def stretched(sample: Sample, stretch: Stretch) -> Sample:
             for bound, extreme, outermost in zip(sample.bounds, values.extent, (min, max), strict=True)
         )
         gap = sample.rounding.gap * sample.unit / float(stretch.width(sample.origin)) / spread.scale
-        none = body.take(np.arange(0))
-        sample.derived[stretch] = Sample(sample.rows, values, spread, body, none, Rounding(gap), (lower, upper))
+        sample.derived[stretch] = Sample(sample.rows, values, spread, body, NO_NODES, Rounding(gap), (lower, upper))
     return sample.derived[stretch]
 
 

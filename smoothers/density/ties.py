@@ -24,8 +24,11 @@ _IN_HEAPS = 1 / 3  # and with less of the rows they draw no comb.
 def find_spikes(nodes: Nodes) -> np.ndarray:
     """A mask of the nodes that are one value, far more common than the values around it."""
     counts, spikes = nodes.counts, np.zeros(len(nodes), dtype=bool)
-    n = counts.sum()
-    for i in np.flatnonzero(counts >= max(_SPIKE_SHARE * n, _SPIKE_ROWS)):
+    n = nodes.observations
+    (common,) = (counts >= max(_SPIKE_SHARE * n, _SPIKE_ROWS)).nonzero()
+    if not len(common):
+        return spikes
+    for i in common:
         around = np.r_[counts[max(i - _NEIGHBOURS, 0) : i], counts[i + 1 : i + 1 + _NEIGHBOURS]]
         spikes[i] = nodes.first[i] == nodes.last[i] and counts[i] > _SPIKE_FACTOR * (around.max() + 1)
     if spikes.sum() > _MOST_SPIKES:
@@ -49,8 +52,7 @@ class Rounding:
 def find_rounding(nodes: Nodes) -> Rounding:
     """Look for rounding, if at least half of the rows share their value with another."""
     counts = nodes.counts
-    tied = (nodes.first == nodes.last) & (counts > 1)
-    if 2 * (counts @ tied) < counts.sum():
+    if len(nodes) == nodes.observations or 2 * (counts @ ((nodes.first == nodes.last) & (counts > 1))) < counts.sum():
         return Rounding()
     step = _typical_gap(nodes)
     multiples = np.minimum(np.diff(nodes.x) / step, _MOST_STEPS)

@@ -136,3 +136,9 @@ def test_values_over_many_orders_of_magnitude_are_offered_a_log_scale():
     z = np.random.default_rng(0).standard_normal(500)
     assert "log-scale" in codes(sm.fit_density(np.exp(3 * z)))
     assert "log-scale" not in codes(sm.fit_density(np.exp(z / 2)))
+
+
+def test_a_round_number_near_the_largest_value_is_no_edge():
+    """The flipper lengths of the Gentoo penguins, from 203 to 231 mm (Gorman, Williams and Fraser 2014)."""
+    counts = [1, 0, 0, 0, 1, 7, 5, 10, 2, 6, 6, 6, 12, 8, 6, 5, 5, 8, 5, 6, 2, 3, 4, 1, 0, 4, 2, 7, 1]
+    assert sm.fit_density(np.arange(203, 232), frequencies=counts).bounds == (None, None)
