@@ -8,7 +8,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 # Without bytecode, every process that a test or a benchmark starts would compile pandas and Panel again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lowest lint bench tables browser nginx
+.PHONY: run test lowest lint docs gallery bench tables browser nginx
 
 run: .venv/has-app
 	$(BIN)/smoothers serve $(ARGS)
@@ -25,6 +25,14 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/has-docs
+	$(BIN)/mkdocs build --strict
+	@echo "Open site/index.html"
+
+gallery: .venv/has-test browser
+	$(BIN)/python -m tools.gallery
+	$(BIN)/python -m tools.screenshot
 
 bench: .venv/has-bench browser
 	@command -v Rscript >/dev/null || sh tools/debian-install r-base-core r-cran-kernsmooth

@@ -1,5 +1,7 @@
 """Whole public calls beside the peers: warm, in turn, each on a sample that it has not seen."""
 
+import subprocess
+import sys
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -66,7 +68,21 @@ def _as_accurate(model: str, ours: Sequence[Answer], theirs: Sequence[Answer]) -
     return f"{ratio:.2f} of its error", ratio <= 1.25
 
 
+def _importing() -> Row:
+    """In fresh interpreters, by turns. Each is timed from inside, so that starting it does not flatter the ratio."""
+
+    def seconds_for(modules: str) -> float:
+        code = f"import time; start = time.perf_counter(); import {modules}; print(time.perf_counter() - start)"
+        return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
+
+    ours, theirs = np.median(
+        [[seconds_for("smoothers"), seconds_for("numpy, pandas, numba")] for _ in range(9)], axis=0
+    )
+    return within("`import smoothers`", ours, "numpy, pandas and numba", theirs, 1.2)
+
+
 def rows() -> Iterator[Row]:
+    yield _importing()
     with peers.r_session() as r:
         for (n, size), rounds, target in zip(_SIZES.items(), (200, 200, 10), (2, 5, 15), strict=True):
             ours, theirs, floor = race("rsw-2", n, rounds, [regression("dpi"), r("dpill"), peers.binning_pass])

@@ -1,5 +1,7 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import importlib
+import inspect
 import re
 import shlex
 import shutil
@@ -52,3 +54,20 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
+
+
+@pytest.mark.parametrize(
+    "name", sorted(set(re.findall(r"^::: (\S+)", "".join(p.read_text(encoding="utf-8") for p in PAGES), re.MULTILINE)))
+)
+def test_every_public_name_has_words_for_the_reference(name):
+    module = importlib.import_module(name)
+    own = [key for key, value in vars(module).items() if getattr(value, "__module__", "") == name and key[0] != "_"]
+    public = [getattr(module, key) for key in getattr(module, "__all__", own)]
+    # A dataclass with no docstring is given its signature as one.
+    bare = [
+        each.__name__
+        for each in public
+        if (inspect.isfunction(each) or inspect.isclass(each))
+        and (not each.__doc__ or each.__doc__.startswith(f"{each.__name__}("))
+    ]
+    assert public and not bare

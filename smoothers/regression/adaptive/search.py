@@ -137,7 +137,7 @@ class Search:
     def _fit(self, cloud: Cloud, h: Array) -> Array:
         """The fitted values, slopes and leverages at the nodes, each with a row per candidate."""
         problem, points = self._problem, np.tile(self._nodes.points, (len(h), 1))
-        fit = local_fit(cloud, points, h.reshape(-1, 1), problem.kernel, problem.basis, reach=QUICK_REACH)
+        fit = problem.fit(cloud, points, h.reshape(-1, 1), reach=QUICK_REACH)
         slope = fit.derivative((min(problem.degree, 1),))
         return np.stack([fit.estimate, slope, fit.leverage]).reshape(3, *h.shape)
 
