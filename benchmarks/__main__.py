@@ -20,6 +20,7 @@ SUITES = {
     "densities": ("Densities of real columns", "densities", "rows"),
     "averages": ("Intervals of averages", "averages", "rows"),
     "columns": ("Every selector on real columns", "real_data", "robustness"),
+    "files": ("Reading files", "files", "rows"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
     "first": ("The first run", "dashboard", "first_run"),
     "starts": ("Starting", "dashboard", "starts"),

@@ -39,6 +39,17 @@ class Shape:
         return kinds.count("value"), kinds.count("text")
 
 
+def _comments(rows: Sequence[Row]) -> np.ndarray:
+    """A "#" in a cell of its own is a name. "%" with no space after it marks a comment only on several first lines."""
+    comments = np.array([is_comment(next(filter(None, row), None)) for row in rows])
+    comments &= [
+        not (row[0] == "#" and len(row) > 2 and all(kind(cell) == "text" for cell in row[1:3])) for row in rows
+    ]
+    marked = next((k for k, row in enumerate(rows) if not (row[0] or "").startswith("%")), 0)
+    comments[: marked if marked > 1 else 0] = True
+    return comments
+
+
 class Block:
     """The first rows that are not blank, and where among them the data starts.
 
@@ -54,7 +65,7 @@ class Block:
     def __init__(self, rows: Sequence[Row], numbers: np.ndarray, *, goes_on: bool = False, named: bool = False) -> None:
         self.rows, self.numbers = rows, numbers
         self.lengths = np.array([length(row) for row in rows])
-        self.comment = np.array([is_comment(next(filter(None, row), None)) for row in rows])
+        self.comment = _comments(rows)
         self.rule = np.array([is_rule(row) for row in rows])
         kinds = np.full((len(rows), self.lengths.max()), "blank", "U7")
         for k, row in enumerate(rows):
@@ -75,7 +86,7 @@ class Block:
 
     def follows(self, k: int) -> bool:
         """Whether row ``k`` is directly under the one before."""
-        return k > 0 and self.numbers[k] == self.numbers[k - 1] + 1
+        return 0 < k < len(self.rows) and self.numbers[k] == self.numbers[k - 1] + 1
 
     def cells(self, k: int) -> list[str]:
         """The row's cells that are not blank."""

@@ -40,6 +40,7 @@ MISSING = [
 # In a column of text these may be real categories.
 MISSING_AMONG_VALUES = [*MISSING, "none", "nil", "unknown", "no data", "undefined", "tbd", "not applicable"]
 MISSING_AMONG_VALUES += [mark * times for mark in "*-" for times in range(2, 9)]
+MISSING_AMONG_VALUES += [f": {flag}" for flag in (*"bcdemnpuz", "@c", "@n")]  # Eurostat flags its gaps too.
 _MISSING = frozenset(MISSING_AMONG_VALUES)
 _COMMENT = re.compile(r"#(?!(?:[0-9]{1,3}|[0-9A-Fa-f]{6}|[0-9A-Fa-f]{8})$)|//|%(?:[ %]|$)")  # No rank or colour.
 _RULE = re.compile(r"[-=_:+|─━═┼ ]+")
@@ -87,7 +88,7 @@ def kind(cell: str | None) -> Kind:
         return "blank"
     if _PLAIN_NUMBER.fullmatch(cell):
         return "value"
-    if cell.lower() in _MISSING or (cell.startswith(": ") and len(cell) < 6):  # Eurostat flags its ":" too.
+    if cell.lower() in _MISSING or (cell.startswith(": ") and len(cell) < 6):
         return "missing"
     return "value" if looks_like_number(cell) or looks_like_date(cell) or looks_like_qualified(cell) else "text"
 
@@ -114,3 +115,17 @@ def is_comment(cell: str | None) -> bool:
 def flags(condition: Any) -> np.ndarray:
     """An Arrow condition as booleans, with False for null."""
     return np.array(pc.fill_null(condition, False).to_numpy(zero_copy_only=False))
+
+
+def end_in_digits(cells: Cells) -> np.ndarray:
+    """Which cells do. This reads one byte of each, and so spares most numbers the slower tests."""
+    parts = [np.zeros(0, bool)]
+    for chunk in getattr(cells, "chunks", [cells]):
+        _, offsets, data = chunk.buffers()
+        if not len(chunk) or not data:
+            parts.append(np.zeros(len(chunk), bool))
+            continue
+        ends = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
+        last = np.frombuffer(data, np.uint8).take(ends[1:] - 1, mode="clip")
+        parts.append((last >= ord("0")) & (last <= ord("9")) & (ends[1:] > ends[:-1]))
+    return np.concatenate(parts)

@@ -178,7 +178,7 @@ def _are_numbers_with_remarks(sample: list[str]) -> bool:
     numbers = [cell for cell in sample if looks_like_number(cell)]
     qualified = [cell for cell in sample if looks_like_qualified(cell)]
     markers = [cell for cell in sample if _MARKER.fullmatch(cell) or kind(cell) == "missing"]
-    flagged = {cell for cell in qualified if not re.match(BOUND, cell) and (numbers or not cell[-1].isalpha())}
+    flagged = {cell for cell in qualified if not re.match(BOUND, cell) and (numbers or not cell[-1].isupper())}
     others = len(sample) - len(numbers) - len(qualified) - len(markers)
     return len({*numbers, *flagged}) > 2 and others <= len(sample) / 20
 
@@ -195,7 +195,7 @@ def _numbers(column: _Column, proof: Counter[str], reading: Reading) -> Array:
 
 def _without_flags(column: _Column, reading: Reading) -> _Column:
     pattern = f"^(?P<number>[-−+]?[0-9., ]*[0-9]%?|:)(?P<flag>{FLAG})$"
-    found = pc.drop_null(pc.extract_regex(column.cells, pattern))
+    found = pc.extract_regex(column.cells.filter(pc.match_substring_regex(column.cells, pattern)), pattern)
     if not len(found):
         return column
     marks = _commonest(pc.utf8_trim_whitespace(pc.struct_field(found, "flag")))

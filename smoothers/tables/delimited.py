@@ -78,7 +78,8 @@ def _sniff(lines: list[str], reading: Reading) -> str:
     everything = [line for line in lines if line.strip() and not is_comment(line.lstrip('" '))] or lines
     body = everything[:_SNIFFED_LINES]
     best, is_even = _best(body)
-    if (not is_even or len(everything) > len(body)) and (run := _longest_run(everything)):
+    goes_on = len(everything) <= len(body) or _best(everything[-40:-1])[0] == best
+    if not (is_even and goes_on) and (run := _longest_run(everything)):
         inside = _best(everything[run], everything[max(run.start - 3, 0) : run.start])[0]
         if inside != best and (run.start >= len(body) or not is_even) and run.stop - run.start > _kept(body, best):
             best, body = inside, everything[max(run.start - 1, 0) : run.stop][:_SNIFFED_LINES]

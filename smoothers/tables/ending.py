@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from smoothers.tables.block import Shape
-from smoothers.tables.cells import Grid, Row, flags, is_comment, is_rule, kind, length, plain
+from smoothers.tables.cells import Grid, Row, end_in_digits, flags, is_comment, is_rule, kind, length, plain
 from smoothers.tables.header import Heading
 from smoothers.tables.table import Reading
 from smoothers.tables.totals import is_summary, summarises
@@ -14,7 +14,6 @@ from smoothers.tables.totals import is_summary, summarises
 _MOST_BREAKS = 60  # Places where the table might end that are looked at.
 _AHEAD = 40  # Rows looked at after each.
 _TAIL_ROWS = 60
-_STARTS_A_VALUE = list("0123456789-+.\x00")
 
 
 def above_other_matter(grid: Grid, rows: np.ndarray, heading: Heading, reading: Reading) -> np.ndarray:
@@ -42,8 +41,7 @@ def _breaks(grid: Grid, rows: np.ndarray, shape: Shape) -> np.ndarray:
     columns = np.flatnonzero(shape.typed & shape.in_use)
     wordy = np.ones(len(rows), bool)
     for j in {*columns[:1], *columns[-1:]}:
-        starts = pc.binary_slice(grid.columns[j].cast("binary"), 0, 1)
-        wordy &= ~flags(pc.is_in(starts, pc.cast(_STARTS_A_VALUE, "binary")))[rows]
+        wordy &= ~(end_in_digits(grid.columns[j]) & flags(pc.less(grid.columns[j], ":")))[rows]
     gaps = np.diff(rows) > 1
     if gaps.sum() > _MOST_BREAKS:
         gaps &= wordy[1:]

@@ -7,7 +7,7 @@ import numpy as np
 from smoothers.core.errors import DataError
 from smoothers.tables.block import Block, Shape
 from smoothers.tables.cells import Grid, kind
-from smoothers.tables.names import describes, is_annotation, names_from
+from smoothers.tables.names import INDEX_NAMES, describes, is_annotation, names_from
 from smoothers.tables.table import Reading
 
 _HEAD_ROWS = (300, 3000)  # The second is for a file whose first rows are not yet a table.
@@ -102,6 +102,8 @@ def _guess(block: Block) -> tuple[int | None, int | None]:
             break
         if k in above:
             at, rival = _better(block, k, at, rival)
+    if at > 1 and first - at > 2 and _are_settings(block, at - 2, first):
+        return None, None
     return at, at if rival is None and len(above) > 1 else rival
 
 
@@ -114,11 +116,18 @@ def _could_name(block: Block, k: int) -> bool:
     if block.wide[k]:
         return True
     if width == 2:  # Row names leave the first of two names blank, or out.
-        return k == 0 and (not row[0] or None in row) and bool(block.is_data[1:2].any())
+        return not row[0] or (k == 0 and None in row and bool(block.is_data[1:2].any()))
     # A survey writes a question once, over all its options, and no label over the respondent's number.
     return (
         block.used[k] > 1 and block.follows(k + 1) and block.wide[k + 1] and bool(row[0] and not block.rows[k + 1][0])
     )
+
+
+def _are_settings(block: Block, start: int, stop: int) -> bool:
+    """Whether these rows of a table of two columns each start with a different word, where a value should be."""
+    keys = [row[0] or "" for row in block.rows[start:stop]]
+    is_pair = block.shape.width == 2 and block.shape.typed[0]
+    return bool(is_pair and len(set(keys)) == len(keys) and all(key.replace(" ", "").isalpha() for key in keys))
 
 
 def _is_full(block: Block, k: int) -> bool:
@@ -178,7 +187,10 @@ def _is_subheading(block: Block, at: int, k: int) -> bool:
             return False
         covers = block.words[k] == block.shape.typed.sum() > 1 or block.words[k] > 2
         sparse = not block.rows[k][0] and block.shape.width > 2 and block.follows(k)
-        return bool(k > at + 1 or covers or sparse or is_annotation(cells) or _is_above_subheading(block, k))
+        is_index = block.used[k] == 1 < block.shape.width and INDEX_NAMES.fullmatch(block.rows[k][0] or "")
+        return bool(
+            k > at + 1 or covers or sparse or is_index or is_annotation(cells) or _is_above_subheading(block, k)
+        )
     if block.comment[k] or not block.shape.typed.any() or any(kind(cell) != "text" for cell in cells):
         return False
     # Labels over columns of text alone, such as a survey's "Response", never come again in their columns.

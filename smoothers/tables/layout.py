@@ -72,7 +72,8 @@ def _without_interruptions(
     named = next((j for j, name in enumerate(heading.names) if name), 0)
     column, typed = grid.columns[named], heading.shape.typed[named : named + 1].any()
     suspects = flags(pc.equal(column, heading.names[named] or None))
-    suspects |= flags(pc.match_substring_regex(column, f"^(?:#|//|%|(?i:{TOTAL})(?:[ :]|$))"))
+    others = flags(pc.or_(pc.less(column, "-"), pc.greater(column, ":"))) | flags(pc.starts_with(column, "//"))
+    suspects[others] |= flags(pc.match_substring_regex(column.filter(others), f"^(?:#|//|%|(?i:{TOTAL})(?:[ :]|$))"))
     if named:
         suspects |= flags(pc.starts_with(grid.columns[0], "#"))
     numbers = rows[suspects[rows]]

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from smoothers.core.compiled import Array
 from smoothers.core.text import count
-from smoothers.tables.cells import MISSING, Cells
+from smoothers.tables.cells import MISSING, Cells, end_in_digits, flags
 from smoothers.tables.table import Reading
 
 _NINES = re.compile(r"-?9+(?:\.9+)?|-0\.99+|-(?:7777|8888|6999|32768|32767)")
@@ -20,8 +20,10 @@ _PLACES = re.compile(r"(?i)region|continent|country|iso|geo|nation|market")
 
 def without(cells: Cells, spellings: Sequence[str]) -> Cells:
     """With null for these spellings, in any case."""
-    missing = pc.is_in(pc.ascii_lower(cells), pa.array(spellings, pa.string()))
-    return pc.if_else(missing, None, cells) if pc.any(missing).as_py() else cells
+    missing = ~end_in_digits(cells) | any(word[-1:].isdigit() for word in spellings)
+    suspects = cells if missing.all() else cells.filter(missing)
+    missing[missing] = flags(pc.is_in(pc.ascii_lower(suspects), pa.array(spellings, pa.string())))
+    return pc.if_else(missing, None, cells) if missing.any() else cells
 
 
 def listed_words(reading: Reading) -> list[str]:

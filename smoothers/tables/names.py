@@ -22,7 +22,7 @@ _FORMATS = re.compile(
     r"continuous|discrete|factor|smp|avg|tot|wvc)"
 )
 _FILLER = re.compile(r"(Open-Ended )?Response|Unnamed: \d+(_level_\d)?")
-_INDEX_NAMES = re.compile(r"(?i)date|datetime|time|timestamp")
+INDEX_NAMES = re.compile(r"(?i)date|datetime|time|timestamp")
 
 
 def is_annotation(cells: Sequence[str]) -> bool:
@@ -47,7 +47,7 @@ def names_from(block: Block, at: int, under: range, reading: Reading) -> tuple[l
         if block.rule[k] or is_annotation(block.cells(k)):
             continue
         if block.used[k] == 1 and cells[0]:  # pandas puts the index's name on a row of its own.
-            is_index = k > at + 1 or not names[0] or _INDEX_NAMES.fullmatch(cells[0])
+            is_index = k > at + 1 or not names[0] or INDEX_NAMES.fullmatch(cells[0])
             completed = [cells[0], *names[1:]] if is_index else names
         else:
             completed = _completed(names, ["" if _FILLER.fullmatch(cell) else cell for cell in cells], block, k)
@@ -60,12 +60,18 @@ def _own_names(block: Block, at: int, reading: Reading) -> list[str]:
     cells = list(block.rows[at])
     if block.comment[at] and cells[0] and not cells[0].startswith("# of"):
         cells[0] = cells[0].lstrip("#/% ") or cells[0]
+    if cells[0] == "#" and block.lengths[at] == block.lengths[at + 1 :].max(initial=0) + 1 and not _counts_rows(block):
+        cells = [*cells[1:], None]  # It was a comment's mark after all.
     width = int(np.flatnonzero(block.shape.in_use).max(initial=0)) + 1
     if reading.separator and width > 1 and cells[width - 1] is None and None not in cells[: width - 1]:
         first = [row[0] for row in block.rows[at + 1 :]]
         if len(set(first)) == len(first):  # R writes no name over its row names.
             cells = ["", *cells[:-1]]
     return [plain(cell) for cell in cells]
+
+
+def _counts_rows(block: Block) -> bool:
+    return [plain(row[0]) for row in block.rows[block.first :][:2]] == ["1", "2"]
 
 
 def _completed(names: list[str], labels: list[str], block: Block, k: int) -> list[str]:

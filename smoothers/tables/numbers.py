@@ -62,17 +62,25 @@ def parse_numbers(cells: Any, decimal: str) -> Array:
             return _floats(cells if decimal == "." else pc.replace_substring(cells, ",", "."))
     except pa.ArrowInvalid:
         pass
+    # Most cells are usually plain, and only the others need the slow way.
+    is_plain = pc.match_substring_regex(cells, f"^(?:-?[0-9]+(?:[{decimal}][0-9]+)?|{EXACT}.*)$")
+    values = _floats(pc.replace_substring(pc.ascii_ltrim(pc.if_else(is_plain, cells, None), EXACT), ",", "."))
+    if (others := np.array(pc.fill_null(pc.invert(is_plain), False))).any():
+        values[others] = _dressed(cells.filter(others), decimal)
+    return values
+
+
+def _dressed(cells: Any, decimal: str) -> Array:
+    """The values of cells that may have signs, groups and brackets."""
     if pc.any(pc.match_substring_regex(cells, "[０-９]")).as_py():
         for wide, narrow in _FULL_WIDTH.items():
             cells = pc.replace_substring(cells, chr(wide), chr(narrow))
-    exact = pc.starts_with(cells, EXACT)
-    values = _floats(pc.if_else(exact, pc.utf8_slice_codeunits(cells, 1), None))
     written = pc.if_else(pc.match_substring_regex(cells, PATTERNS[decimal]), cells, None)
     negative = pc.fill_null(pc.match_substring_regex(written, f"^[^0-9]*(?:{_MINUS}|[(])|{_MINUS}$"), False)
     replacements = {SIGN: "", "([eE])[-−]": r"\1m", "[Ii][Nn][Ff](?:inity)?|∞": "9e999", f"[^0-9eEm{decimal}]": ""}
     for pattern, replacement in (replacements | {"m": "-", ",": "."}).items():
         written = pc.replace_substring_regex(written, pattern, replacement)
-    return np.where(np.isnan(values), _floats(written) * np.where(negative, -1.0, 1.0), values)
+    return _floats(written) * np.where(negative, -1.0, 1.0)
 
 
 def narrowed(values: Array) -> np.ndarray:

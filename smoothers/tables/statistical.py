@@ -1,17 +1,21 @@
 """The files of Stata, SPSS and SAS."""
 
 import io
+import json
 import struct
+import subprocess
+import sys
 import warnings
-from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from smoothers.core.errors import DataError
-from smoothers.tables import limits
+from smoothers.tables import limits, readstat
 from smoothers.tables.table import Reading
 from smoothers.tables.typed import tidied, with_labels
 
+_PATIENCE = 300  # Seconds.
 _SAS = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
 # By how a file starts: what it is, and pyreadstat's function for it.
 _READERS = {
@@ -49,25 +53,23 @@ def is_spss_or_sas(content: bytes) -> bool:
 
 def read_spss_or_sas(content: bytes, reading: Reading) -> pd.DataFrame:
     """Values that the file declares missing are missing."""
-    import pyreadstat
-
     reading.format, function = next(reader for start, reader in _READERS.items() if content.startswith(start))
-
-    def read(**options: Any) -> Any:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return getattr(pyreadstat, function)(io.BytesIO(content), **options)
-        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
-            raise DataError(f"The {reading.format} file is damaged or cut short. Save it again.") from error
-
-    about = read(metadataonly=True)[1]
-    width = max(about.number_columns, 1)
-    # A file need not state its rows, and its cells may be compressed, so the reading stops just past the limits.
-    row_bytes = max(sum(about.variable_storage_width.values()), 1)
-    limits.check_shape(about.number_rows or 0, width)
-    limits.check_unpacked((about.number_rows or 0) * row_bytes)
-    most = min(limits.MAX_ROWS, limits.MAX_CELLS // width, limits.MAX_UNPACKED_BYTES // row_bytes)
-    frame, about = read(row_limit=most + 1)
-    limits.check_unpacked(len(frame) * row_bytes)
-    columns = [with_labels(frame[name], about.variable_value_labels.get(name)) for name in frame.columns]
-    return tidied(list(frame.columns), columns, reading)
+    most = (limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS, limits.MAX_UNPACKED_BYTES)
+    command = [sys.executable, "-P", readstat.__file__, function, *map(str, most)]
+    try:
+        stream = subprocess.run(command, input=content, capture_output=True, check=True, timeout=_PATIENCE).stdout
+    except subprocess.TimeoutExpired as error:
+        raise DataError(f"The {reading.format} file took too long to read. Save it as CSV or Parquet.") from error
+    except subprocess.CalledProcessError as error:
+        if b"ModuleNotFoundError" in error.stderr:
+            raise DataError(f"{reading.format} files need the package pyreadstat. Install it.") from error
+        raise DataError(f"The {reading.format} file is damaged or cut short. Save it again.") from error
+    table = pa.ipc.open_stream(stream).read_all()
+    facts = json.loads(table.schema.metadata[b"facts"])
+    limits.check_shape(facts["rows"], facts["width"])
+    limits.check_unpacked(facts["bytes"])
+    columns = [
+        with_labels(table[name].to_pandas(date_as_object=False), dict(facts["labels"].get(name, ())))
+        for name in table.column_names
+    ]
+    return tidied(table.column_names, columns, reading)

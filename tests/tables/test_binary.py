@@ -19,7 +19,7 @@ from pandas.testing import assert_frame_equal
 from pyarrow import parquet
 
 import smoothers as sm
-from smoothers.tables import limits
+from smoothers.tables import limits, readstat
 from tests.data import example
 
 R = Path(__file__).parent / "r"
@@ -185,11 +185,19 @@ def test_spss_and_sas(writer, options, tmp_path, monkeypatch):
     path = tmp_path / "file"
     getattr(pyreadstat, f"write_{writer}")(CLEAN, path, **options)
     assert_frame_equal(sm.read_table(path).frame, CLEAN, check_dtype=False)
-    with pytest.raises(sm.DataError, match="cut short"):
-        sm.read_table(path.read_bytes()[:300])
     monkeypatch.setattr(limits, "MAX_ROWS", 10)
     with pytest.raises(sm.DataError, match="10 rows"):
         sm.read_table(path)
+
+
+def test_a_damaged_file_or_a_crash_of_its_reader_is_a_refusal(tmp_path, monkeypatch):
+    pyreadstat.write_sav(CLEAN, tmp_path / "f")
+    with pytest.raises(sm.DataError, match="cut short"):
+        sm.read_table((tmp_path / "f").read_bytes()[:300])
+    (tmp_path / "crash.py").write_text("import os; os.abort()")
+    monkeypatch.setattr(readstat, "__file__", str(tmp_path / "crash.py"))
+    with pytest.raises(sm.DataError, match="SPSS file is damaged"):
+        sm.read_table(tmp_path / "f")
 
 
 def test_spss_labels_and_declared_missing_values(tmp_path):

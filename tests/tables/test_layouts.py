@@ -70,6 +70,10 @@ LAYOUTS = {
         "%                  Monthly\n% Year, Month,  Anomaly, Unc.\n \n" + rows("  {y}  {m:4}  {a:8.3f} {b:6.3f}"),
         "Year|Month|Anomaly|Unc.",
     ),
+    "names with commas and spaces": (
+        "#   Start of week   (-999.99 = no data)\n# year,  1 yr ago,  10 yr ago\n" + rows("  {y}   {a:8.2f}   {b:8.2f}"),
+        "year|1 yr ago|10 yr ago",
+    ),
     "long comment": ("# 1 2 3\n" * 700 + "# year a b\n" + rows("{y} {a} {b}"), "year|a|b"),
     "long settings": ("".join(f"Setting {k}: on\n" for k in range(400)) + "a\tb\n" + rows("{a}\t{b}"), "a|b"),
     "settings with numbers": ("Points;14\nGain;2,5\nOffset;0\n\nnm;counts\n" + rows("{a};{b}"), "nm|counts"),
@@ -125,6 +129,10 @@ LAYOUTS = {
         "ID|(Buy) Tea|(Buy) Rum|(Like) Tea|(Like) Rum",
     ),
     "one ticker": ("Price,Close,Open\nTicker,QQ,QQ\nDatetime,,\n" + rows("{d},{a},{b}"), "Datetime|Close|Open"),
+    "ticker first": ("Ticker,QQ,QQ\nPrice,Close,Open\nDate,,\n" + rows("{d},{a},{b}"), "Date|Close|Open"),
+    "a hash for a name": ("#,a,b\n" + rows("{k},{a},{b}"), "#|a|b"),
+    "a hash and a tab before the names": ("#\tn\ta\tb\n" + rows("{y}\t{a}\t{b}"), "n|a|b"),
+    "comments with no space": ("%made up\n%1,2\na,b\n" + rows("{a},{b}"), "a|b"),
     "two tickers": (
         "Price,Low,Low,High,High\nTicker,P,Q,P,Q\nDate,,,,\n" + rows("{d:%Y-%m-%d},1,2,{a},{b}"),
         "Date|Low (P)|Low (Q)|High (P)|High (Q)",
@@ -250,6 +258,16 @@ def test_printed_frames_come_back():
         found = read(text).frame
         assert list(found) == list(frame) and found["gap"].isna().all()
         assert found.drop(columns="gap").to_dict("list") == frame.drop(columns="gap").to_dict("list")
+
+
+def test_a_list_of_settings_over_two_columns_gives_no_names():
+    table = read("Title,Growth\nID,AB\nUnit,%\nRelease date,12-02-2021\nNotes,\n" + rows("{a},{b}"))
+    assert_holds(table.frame, "column 1|column 2")
+
+
+def test_a_logger_may_leave_off_its_empty_cells():
+    frame = read('"#","Temp","Attached","Stopped"\n1,20.5,Logged,\n' + rows("1{k},{a}") + "99,,,Logged\n").frame
+    assert list(frame) == ["#", "Temp", "Attached", "Stopped"] and len(frame) == N + 2
 
 
 def test_a_short_row_that_cannot_be_placed_is_a_serious_note():
