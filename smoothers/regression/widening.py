@@ -12,7 +12,7 @@ from smoothers.regression.problem import Problem
 
 _NEIGHBOURS = 5  # Enough for a plane in four predictors, and a few to spare in two.
 _FEWEST_NEIGHBOURS = 3  # A line and one to spare, as with one predictor.
-_RUN = 128  # Nodes whose distances are taken together, which the processor does several at a time.
+_RUN = 64  # Nodes whose distances are taken together, which the processor does several at a time.
 _REACH = 2.0  # In Gaussian bandwidths. A row there has a seventh of the greatest weight.
 
 
@@ -59,40 +59,51 @@ def _reach_rows(x: Array, points: Array, scales: Array, wanted: int, factors: Ar
 
     The nodes ``x`` are sorted on the first axis. The search runs outwards along it, until no node can be nearer.
     """
-    d, m = x.shape
     squares, nearest, run = np.empty(wanted), np.empty(wanted, np.int64), np.empty(_RUN)
     for t in range(len(points)):
-        squares[:] = np.inf
-        low = high = first_at_least(x[0], points[t, 0], 0)
-        found = 0
-        while squares[-1] > 1:
-            below = points[t, 0] - x[0, low - 1] if low else np.inf
-            above = x[0, high] - points[t, 0] if high < m else np.inf
-            if (low == 0 and high == m) or (min(below, above) * scales[t, 0]) ** 2 >= squares[-1]:
+        for limit in (1.0, np.inf):  # Most points have enough nodes within 1, and those are quickly counted.
+            squares[:] = limit
+            found = _search(x, points[t], scales[t], squares, nearest, run)
+            if found == wanted:
                 break
-            if below < above:
-                length = min(_RUN, low)
-                low = start = low - length
-            else:
-                start, length = high, min(_RUN, m - high)
-                high += length
-            first, size, nearer, worst = np.uint64(start), np.uint64(length), 0, squares[-1]
-            run[:] = 0.0
-            for j in range(d):
-                centre, scale = points[t, j], scales[t, j]
-                for i in range(size):
-                    run[i] += ((x[j, first + i] - centre) * scale) ** 2
-            for i in range(size):
-                nearer += run[i] < worst
-            for i in range(length if nearer else 0):
-                if run[i] < squares[-1] and not _repeats(x, start + i, nearest, found):
-                    found = min(found + 1, wanted)
-                    place = found - 1
-                    while place and squares[place - 1] > run[i]:
-                        squares[place], nearest[place] = squares[place - 1], nearest[place - 1]
-                        place -= 1
-                    squares[place], nearest[place] = run[i], start + i
         factors[t] = math.sqrt(max(squares[found - 1], 1.0))
+
+
+@inlined
+def _search(x: Array, point: Array, scales: Array, squares: Array, nearest: Indices, run: Array) -> int:
+    """Fill ``nearest`` and ``squares`` with nodes nearer than those squares, in order. Returns how many it found."""
+    (d, m), wanted, found = x.shape, len(squares), 0
+    low = high = first_at_least(x[0], point[0], 0)
+    while low > 0 or high < m:
+        below = point[0] - x[0, low - 1] if low else np.inf
+        above = x[0, high] - point[0] if high < m else np.inf
+        if (min(below, above) * scales[0]) ** 2 >= squares[-1]:
+            break
+        if below < above:
+            length = min(_RUN, low)
+            low = start = low - length
+        else:
+            start, length = high, min(_RUN, m - high)
+            high += length
+        first, size, nearer, worst = np.uint64(start), np.uint64(length), 0, squares[-1]
+        run[:] = 0.0
+        for j in range(d):
+            centre, scale = point[j], scales[j]
+            for i in range(size):
+                run[i] += ((x[j, first + i] - centre) * scale) ** 2
+        for i in range(size):
+            nearer += run[i] < worst
+        for i in range(length if nearer else 0):
+            if run[i] < squares[-1] and not _repeats(x, start + i, nearest, found):
+                found = min(found + 1, wanted)
+                place = found - 1
+                while place and squares[place - 1] > run[i]:
+                    squares[place], nearest[place] = squares[place - 1], nearest[place - 1]
+                    place -= 1
+                squares[place], nearest[place] = run[i], start + i
+                if found == wanted and squares[-1] <= 1:
+                    return found
+    return found
 
 
 @inlined

@@ -47,6 +47,7 @@ class Ingredients:
         self._problem, self._pilots, d = Problem(sample), dict[str, Pilot](), sample.d
         self.sample, self.rows = sample, sample.x.T[typical_rows(sample)]
         self.h_density = sample.size ** (-1 / (d + 4))
+        self._last_density: tuple[Array, Array] | None = None
 
         self.h_mean = _cross_validated(self._problem)
         some = sample.take(sample.spread(_RESIDUAL_ROWS // max(d - 1, 1)))
@@ -66,7 +67,7 @@ class Ingredients:
         it is a row of spikes.
         """
         wider = copy.copy(self)
-        wider.h_density = _SMOOTHER * self.h_density
+        wider.h_density, wider._last_density = _SMOOTHER * self.h_density, None
         wider.h_noise = max(self.h_noise, wider.h_density)
         wider.__dict__.pop("ratio_at_rows", None)
         return wider
@@ -77,8 +78,12 @@ class Ingredients:
         return (GAUSSIAN.peak / self.h_density) ** self.sample.d / self.sample.size
 
     def density(self, points: Array) -> Array:
-        cloud, basis = self.sample.cloud(self.h_density, cells=_CELLS), full_basis(self.sample.d, 0)
-        return local_fit(cloud, points, self.h_density, GAUSSIAN, basis, reach=QUICK_REACH).mass / self.sample.size
+        last = self._last_density  # A guarded bandwidth asks twice in turn: for r, and for its floor.
+        if last is None or not np.array_equal(last[0], points):
+            cloud, basis = self.sample.cloud(self.h_density, cells=_CELLS), full_basis(self.sample.d, 0)
+            mass = local_fit(cloud, points, self.h_density, GAUSSIAN, basis, reach=QUICK_REACH).mass
+            last = self._last_density = points.copy(), mass / self.sample.size
+        return last[1]
 
     def noise(self, points: Array) -> Array:
         cloud = self._squares.cloud(self.h_noise, cells=_CELLS)
@@ -107,7 +112,7 @@ def _residual_notes(residuals: Array, fitted: Array, name: str) -> list[Note]:
     if np.mean(residuals**2) < _NOISE_WORTH_EVENING:
         return [Note(f"'{name}' has no noise, so there is no variance to even out.", "no-noise")]
     alike = np.array_split(np.abs(residuals[fitted.argsort()]), max(len(residuals) // _ALIKE, 1))
-    wild = np.concatenate([sizes[sizes > _WILD * _SD_PER_MAD * np.median(sizes)] for sizes in alike])
+    wild = np.concatenate([sizes[sizes > _WILD * _SD_PER_MAD * np.sort(sizes)[len(sizes) // 2]] for sizes in alike])
     if np.sum(wild**2) > _DOMINANT * np.sum(residuals**2):
         outliers = count(len(wild), "outlier")
         words = f"'{name}' has {outliers}. The estimated noise, and so the bandwidth, swells around them."

@@ -9,6 +9,7 @@ from smoothers.core.basis import along, full_basis
 from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices
 from smoothers.core.errors import DataError
+from smoothers.core.lazy import cached_property
 from smoothers.regression.multivariate.plugin import MultivariatePlugIn
 from smoothers.regression.multivariate.recipe import partial_cubic
 from smoothers.regression.multivariate.subsets import pilot_cloud
@@ -35,13 +36,20 @@ class _Polynomial:
     coefficients: Array
 
     def __call__(self, points: Array) -> Array:
-        d = points.shape[1]
-        powers, values = points.T[:, None, :] ** np.arange(3)[:, None], np.zeros(points.shape)
-        for term, coefficient in zip(self.exponents, self.coefficients, strict=True):
-            for axis in np.flatnonzero(term >= 2).tolist():
-                lowered = powers[np.arange(d), term - along(d, axis, 2)].prod(axis=0)
-                values[:, axis] += coefficient * term[axis] * (term[axis] - 1) * lowered
-        return values
+        """A quartic's second derivatives are quadratic forms in (1, x)."""
+        extended = np.column_stack([np.ones(len(points)), points])
+        return np.einsum("aki,ki->ka", extended @ self._forms, extended)
+
+    @cached_property
+    def _forms(self) -> Array:
+        d = self.exponents.shape[1]
+        forms = np.zeros((d, d + 1, d + 1))
+        for term, coefficient in zip(self.exponents.tolist(), self.coefficients, strict=True):
+            for axis in (axis for axis in range(d) if term[axis] >= 2):
+                left = [j + 1 for j in range(d) for _ in range(term[j] - 2 * (j == axis))]
+                first, second, *_ = *left, 0, 0
+                forms[axis, first, second] += coefficient * term[axis] * (term[axis] - 1)
+        return forms
 
 
 @dataclass(frozen=True, eq=False)
