@@ -33,16 +33,6 @@ def _at(place: str, problems: list[str]) -> list[str]:
     return [f"{place}: {problem}" for problem in problems]
 
 
-def _drop_orphaned_changes() -> None:
-    """A step may make a control appear, change and go again before any of that is sent.
-
-    The browser never hears of such a control, and would refuse the whole message for the change that names it.
-    """
-    if (document := pn.state.curdoc) is not None:
-        held = document.callbacks._held_events
-        held[:] = [event for event in held if getattr(event, "model", event).document is document]
-
-
 class Player:
     """One visitor's place in a lesson.
 
@@ -91,7 +81,6 @@ class Player:
         if not self._store.banner.objects:
             self._store.banner.objects = [self._banner]
         self._tell(problems)
-        _drop_orphaned_changes()
         return problems
 
     def leave(self) -> None:
