@@ -11,8 +11,15 @@ function plotly(file) {
 export function render({model, el}) {
   const frame = Object.assign(document.createElement("div"), {className: "surfaces", textContent: "Loading…"})
   el.append(frame)
-  let camera = null, boxes = []
-  const resizing = new ResizeObserver((entries) => entries.forEach(({target}) => target.layout && target.offsetWidth && Plotly.Plots.resize(target)))
+  let camera = null, boxes = [], drawn = null
+  // Each redraw traces the contours again, so only a real change of size asks for one.
+  const resizing = new ResizeObserver((entries) => entries.forEach(({target}) => {
+    const size = `${target.offsetWidth} ${target.offsetHeight}`
+    if (target.offsetWidth && target.layout && size !== target.dataset.size) {
+      target.dataset.size = size
+      Plotly.Plots.resize(target)
+    }
+  }))
 
   function turned(box, change) {
     if (!change["scene.camera"] || change["scene.camera"] === camera) return
@@ -32,25 +39,29 @@ export function render({model, el}) {
       frame.textContent = error.message
       return
     }
-    const surfaces = structuredClone(model.surfaces), fresh = boxes.length !== surfaces.length
-    if (fresh) {
+    if (drawn === model.surfaces || !model.surfaces.length) return
+    const wanted = drawn = model.surfaces, surfaces = structuredClone(wanted)
+    if (boxes.length !== surfaces.length) {
       clear()
       boxes = surfaces.map(() => document.createElement("div"))
       frame.replaceChildren(...boxes)
     }
-    boxes.forEach((box, index) => {
-      const {data, layout} = surfaces[index]
+    for (const [index, box] of boxes.entries()) {
+      const {data, layout} = surfaces[index], fresh = !box.layout
       if (camera) layout.scene.camera = camera
       Object.assign(layout, {paper_bgcolor: "rgba(0, 0, 0, 0)", font: {color: "#80868f", size: 12}})
       Plotly.react(box, data, layout, {displayModeBar: false, scrollZoom: false})
       if (fresh) {
+        box.dataset.size = `${box.offsetWidth} ${box.offsetHeight}`
         box.on("plotly_relayout", (change) => turned(box, change))
         resizing.observe(box)
       }
-    })
+      await new Promise((resolve) => setTimeout(resolve))  // The page stays alive, and newer surfaces take over.
+      if (drawn !== wanted) return
+    }
   }
 
   model.on("surfaces", draw)
   model.on("after_render", draw)
-  model.on("remove", clear)
+  model.on("remove", () => { drawn = null; clear() })
 }

@@ -176,7 +176,7 @@ def test_a_surface_in_3d_has_a_round_rim_at_the_right_height():
     axis = plots.Axis("", (-2, 2))
     heights = np.where(np.hypot(across, up) < 1, across + up, np.nan)
     across, up, heights = mesh(plots.Relief(axis, axis, axis, x, x, heights))
-    np.testing.assert_allclose([across[0], up[:, 0]], [x, x])  # Or Plotly hangs.
+    np.testing.assert_allclose([across[0], up[:, 0]], [x, x])  # Plotly needs these steps even.
     rim = np.isfinite(heights) & ~binary_erosion(np.isfinite(heights))
     ring = (across + 1j * up)[rim]
     ring = ring[np.argsort(np.angle(ring))]

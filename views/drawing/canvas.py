@@ -19,7 +19,7 @@ Tapped = Callable[[float, float], None]
 _FLAT, _SOLID = "Map", "3-D"
 _MOST_GHOSTS = 20
 _STILL = 0.3  # Seconds without a new figure, after which the one on show is finished.
-_LEAST_SOLID, _SOLID_ROW = 455, 280  # Pixels of height: of the three-dimensional view, and of each pair in it.
+_LEAST_SOLID, _SOLID_ROW = 455, 280  # Pixels of height: of up to three surfaces, and of each pair among more.
 
 
 class Canvas:
@@ -124,7 +124,7 @@ class Canvas:
             self._turning = Turning(sizing_mode="stretch_width", margin=(16, 10, 0, 10))
             self._runner = Runner(lambda _: self.turn(False))
         reliefs = self._figure.reliefs
-        self._turning.height = max(_LEAST_SOLID, _SOLID_ROW * -(-len(reliefs) // 2))
+        self._turning.height = _LEAST_SOLID if len(reliefs) <= 3 else _SOLID_ROW * -(-len(reliefs) // 2)
         self._runner.submit(lambda: [*map(plots.as_plotly, reliefs)], partial(setattr, self._turning, "surfaces"))
 
     def _with_ghosts(self, figure: plots.Figure, last: plots.Figure | None) -> plots.Figure:

@@ -16,6 +16,7 @@ _STYLE = """
 .surfaces { display: grid; grid: auto-flow 1fr / repeat(auto-fit, minmax(max(280px, 45%), 1fr)); height: 100% }
 .surfaces > div { position: relative; min-width: 0; overflow: hidden; cursor: grab }
 .surfaces > div:first-child:nth-last-child(3) { grid-row: span 2 }
+@media (min-width: 700px) { .surfaces:has(> div:first-child:nth-last-child(3)) { grid-template-columns: 8fr 5fr } }
 .main-svg { position: absolute; top: 0; left: 0; pointer-events: none }
 .gtitle { fill: currentColor !important }
 """
