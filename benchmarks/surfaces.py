@@ -12,6 +12,7 @@ import smoothers as sm
 from benchmarks.report import Row, faster
 from benchmarks.sets import ADDITIVE, real_sets
 from smoothers.core.compiled import Array
+from smoothers.studies.regression_models import RegressionModel
 
 _MODEL, _ROWS, _ROUNDS = "yt-5", 10**6, 3
 
@@ -50,7 +51,9 @@ def _theirs(rows: Array, grid: Array) -> tuple[float, Array]:
 
 
 def speed() -> Iterator[Row]:
-    truth, rounds = sm.get_model(_MODEL).truth, []
+    model = sm.get_model(_MODEL)
+    assert isinstance(model, RegressionModel)
+    truth, rounds = model.truth, []
     _ours(sm.simulate(_MODEL, _ROWS // 10).to_numpy())  # Loads the compiled code.
     for seed in range(_ROUNDS):
         rows = sm.simulate(_MODEL, _ROWS, seed=seed).to_numpy()

@@ -107,8 +107,8 @@ def _doubt(problem: Problem, plug_in: Bandwidth, held: HeldOut, errors: Array) -
         return "the surface has finer detail than the plug-in rule's pilot can see"
     if clearly_better(h * 2):
         return "a smoother surface than the plug-in rule's predicts clearly better"
-    for name, axis in zip(sample.names, np.eye(sample.d), strict=True):
+    for name, along in zip(sample.names, np.eye(sample.d), strict=True):
         for factor, words in ((3, "more"), (0.5, "less")):
-            if clearly_better(h * factor**axis):
+            if clearly_better(h * factor**along):
                 return f"smoothing {words} along '{name}' than the plug-in rule does predicts clearly better"
     return ""
