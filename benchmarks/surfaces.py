@@ -60,7 +60,7 @@ def speed() -> Iterator[Row]:
         ours, grid, values = _ours(rows)
         theirs, fitted = _theirs(rows, grid)
         rounds.append((ours, theirs, np.mean((values - truth(grid)) ** 2) / np.mean((fitted - truth(grid)) ** 2)))
-    ours, theirs, error = np.median(rounds, axis=0)
+    ours, theirs, error = np.median(np.array(rounds), axis=0)
     work, peer = "`auto` and its grid, three predictors, n = 10⁶", "Additive R `bam`, discrete"
     yield faster(work, ours, peer, theirs, 2, f"{error:.2f} of its error", error <= 1.25)
 
