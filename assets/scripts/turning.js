@@ -11,7 +11,7 @@ function plotly(file) {
 export function render({model, el}) {
   const frame = Object.assign(document.createElement("div"), {className: "surfaces", textContent: "Loading…"})
   el.append(frame)
-  let camera = null, boxes = [], drawn = null
+  let camera = window.surface_camera, boxes = [], drawn = null
   // Each redraw traces the contours again, so only a real change of size asks for one.
   const resizing = new ResizeObserver((entries) => entries.forEach(({target}) => {
     const size = `${target.offsetWidth} ${target.offsetHeight}`
@@ -23,7 +23,7 @@ export function render({model, el}) {
 
   function turned(box, change) {
     if (!change["scene.camera"] || change["scene.camera"] === camera) return
-    camera = change["scene.camera"]
+    camera = window.surface_camera = change["scene.camera"]  // It outlasts this view, which Panel may render anew.
     for (const other of boxes) if (other !== box) Plotly.relayout(other, {"scene.camera": camera})
   }
 

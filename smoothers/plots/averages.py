@@ -64,7 +64,7 @@ def average(
     x = Axis.around(_label(result, log), path.h, list(chosen.values()), log=True, margin=0.02)
     name = "Average density" if isinstance(result._estimand, AverageDensity) else f"Estimate for {result.names[index]}"
     estimate = Chart(x, Axis.around(name, heights), layers, height=_HEIGHT, width=400)
-    return Figure.of(estimate) if error is None else Figure.of(_error_chart(error, x), estimate)
+    return (Figure.of(estimate) if error is None else Figure.of(_error_chart(error, x), estimate)).of_fits(result)
 
 
 def _error_chart(error: diagnostics.ErrorCurve, x: Axis) -> Chart:

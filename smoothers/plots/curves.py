@@ -109,7 +109,8 @@ def curve(
     under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
     chart = Chart(x, y, layers, height=_WITH_STRIP - under[0].height if under else MAIN_HEIGHT, name="curve")
     columns = [[_with_probe(chart, traces[0]) if probe else chart, *under]]
-    return Figure(columns, _far_notes(scatters, x, y), finish=partial(_with_new_rows, traces, level) if later else None)
+    finish = partial(_with_new_rows, traces, level) if later else None
+    return Figure(columns, _far_notes(scatters, x, y), finish=finish).of_fits(*groups.values())
 
 
 def _with_new_rows(traces: Sequence["_Trace"], level: float, figure: Figure) -> Figure:

@@ -145,7 +145,7 @@ def density(
             style["extra"], style["readout"][words] = {"lower": found.lower, "upper": found.upper}, ("lower", "upper")
         layers.append(marks.line(grid, pdf, shade, size=3, **style))
     chart = Chart(x, y, layers, height=MAIN_HEIGHT, name="density")
-    return Figure.of(_with_probe(chart, first) if probe else chart, notes=notes)
+    return Figure.of(_with_probe(chart, first) if probe else chart, notes=notes).of_fits(*groups.values())
 
 
 def _beside_spikes(fit: DensityFit, curve: tuple[Array, Array], bars: Bars) -> float:

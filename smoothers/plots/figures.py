@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from smoothers.core.compiled import Array
+from smoothers.core.exports import VERSION
 from smoothers.core.notes import Note
+from smoothers.core.results import Bandwidth
 from smoothers.plots.axes import Axis
 from smoothers.plots.marks import Mark
 
@@ -100,6 +102,7 @@ class Figure:
         notes: What a reader must be told about the picture, such as rows that lie outside it.
         reliefs: The same subject in three dimensions, where it has such a view.
         caption: How to read it.
+        bandwidths: Those of the fits that it shows, for a file to say what made it.
         finish: Fills in what only the pointer reads and a slider cannot wait for. A page calls it once all is still.
     """
 
@@ -108,6 +111,7 @@ class Figure:
     reliefs: Sequence[Relief] = field(default=())
     caption: str = ""
     title: str = ""
+    bandwidths: Sequence[Bandwidth] = ()
     finish: "Callable[[Figure], Figure] | None" = None
 
     @classmethod
@@ -127,6 +131,15 @@ class Figure:
             if mark.label and mark.label not in found and not mark.empty:
                 found[mark.label] = mark
         return list(found.values())
+
+    @property
+    def made_by(self) -> str:
+        """Such as "Smoothers 0.2.0, bandwidth 1.63 (dpi)"."""
+        return ", bandwidth ".join([f"Smoothers {VERSION}", *(each.describe() for each in self.bandwidths)])
+
+    def of_fits(self, *fits: Any) -> "Figure":
+        """With the `bandwidths` of these."""
+        return replace(self, bandwidths=[fit.bandwidth for fit in fits])
 
     def mark(self, name: str) -> Mark | None:
         """The mark of this name, if there is one."""

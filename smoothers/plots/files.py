@@ -27,6 +27,7 @@ def to_bytes(figure: Figure, form: str) -> bytes:
     words = "".join(f"<p>{html.escape(each)}</p>" for each in (figure.caption, *figure.notes) if each)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="{html.escape(figure.made_by)}">
 <link rel="icon" href="data:,"><title>{html.escape(figure.title or "Smoothers")}</title>
 <style>{_STYLE}</style>{scripts}</head><body>{heading}{body}{words}</body></html>
 """.encode()

@@ -68,8 +68,9 @@ def printed(figure: Figure, form: str) -> bytes:
             paper.suptitle(fitted(figure.title, 0.75 * _PIXELS, 3), fontsize=11)
         if footnote:
             paper.text(0.5, 0.04 / paper.get_figheight(), footnote, ha="center", va="bottom", size=7, color="#555555")
-        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
-        paper.savefig(content, format=form, dpi=DOTS_PER_INCH, metadata=undated)
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form, {})
+        maker = {"Software" if form == "png" else "Creator": figure.made_by}
+        paper.savefig(content, format=form, dpi=DOTS_PER_INCH, metadata=undated | maker)
     return content.getvalue()
 
 

@@ -54,7 +54,7 @@ def mesh(relief: Relief) -> tuple[Array, Array, Array]:
         depth, nearest = outline(known)
         kept, slopes = ndimage.binary_dilation(depth > _RIM, np.ones((3, 3))), np.array(np.gradient(depth))
         places += slopes * np.maximum(_RIM - depth, 0) / np.maximum((slopes**2).sum(axis=0), _LEAST_SLOPE**2)
-        # Plotly factorises the common multiple of the first row's and column's steps, which is huge unless they are even.
+        # Plotly factorises the common multiple of the first row's and column's steps, so those must stay even.
         places[1, 0], places[0, :, 0] = np.arange(heights.shape[1]), np.arange(heights.shape[0])
         heights = np.where(kept, ndimage.map_coordinates(heights[nearest], places, order=1, mode="nearest"), np.nan)
     y, x = (

@@ -55,6 +55,7 @@ def _side_by_side(figures: Mapping[str, Figure]) -> Figure:
         [[replace(each.charts[0], title=label, width=400)] for label, each in figures.items()],
         [note.reworded(f"{label}: {note}") for label, each in figures.items() for note in each.notes],
         [replace(each.reliefs[0], title=label) for label, each in figures.items() if each.reliefs],
+        bandwidths=[chosen for each in figures.values() for chosen in each.bandwidths],
     )
 
 

@@ -173,9 +173,8 @@ def surface(
     if rows and len(fit.rows) > MOST_ROWS:
         notes.append(Note(f"The map shows a random {MOST_ROWS:,} of the rows. The estimate uses all.", "subsample"))
     widths = partial(_bandwidth_reliefs, fit, plane, sheet.shown, log)
-    return Figure(
-        [[chart], *beside], notes, Later(len(reliefs) + 2, lambda: reliefs + widths()) if bandwidth else reliefs
-    )
+    solid = Later(len(reliefs) + 2, lambda: reliefs + widths()) if bandwidth else reliefs
+    return Figure([[chart], *beside], notes, solid).of_fits(fit)
 
 
 def _held(plane: Plane, log: Logs) -> str:

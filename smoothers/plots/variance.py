@@ -113,7 +113,7 @@ def stable_variance(view: LocalView, fixed: RegressionFit, *, along: int = 0, gu
         for (words, values), height in zip(errors.items(), _STACKED, strict=True)
     ]
     beside[1] = replace(beside[1], strip=True)
-    return Figure([[large], beside], plane_notes(view.fit, plane, shown), _reliefs(view, plane, axis))
+    return Figure([[large], beside], plane_notes(view.fit, plane, shown), _reliefs(view, plane, axis)).of_fits(view.fit)
 
 
 def _guard_marks(view: LocalView, places: Array, some: np.ndarray, colour: str, size: float) -> list[Mark]:
@@ -165,7 +165,7 @@ def _stable_curves(view: LocalView, errors: Mapping[str, Array], guards: bool) -
         for (words, values), shade in zip(errors.items(), (palette.selector_colour("cv"), colour), strict=True)
     ]
     even = Chart(fit.x, height_axis("Standard error", *errors.values()), lines, "The fit's error", _STACKED[0], 320)
-    return Figure([[large], [even, fit]], drawn.notes)
+    return Figure([[large], [even, fit]], drawn.notes).of_fits(view.fit)
 
 
 def bandwidths_and_fit(view: LocalView) -> Figure:
@@ -271,4 +271,4 @@ def both_rules(fits: Mapping[str, RegressionFit], plane: Plane) -> Figure:
         for column, (label, heights) in zip(columns, surfaces.items(), strict=True):
             reliefs.append(relief(plane, heights, axis, f"{label}: the {noun}"))
             column.append(small_map(plane, heights, scale, everywhere, axes, f"{label}: the {noun}", 290))
-    return Figure(columns, reliefs=reliefs)
+    return Figure(columns, reliefs=reliefs).of_fits(*fits.values())

@@ -12,13 +12,14 @@ _ON_SCREEN = """([name, x, y]) => {
     const {left, top} = view.el.getBoundingClientRect()
     return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
 }"""
-_EYES = "(boxes) => boxes.map((box) => Object.values(box._fullLayout.scene._scene.getCamera().eye))"
+_EYES = """(boxes) => boxes.map((box) => box._fullLayout?.scene._scene?.getCamera().eye)
+    .filter(Boolean).map((eye) => Object.values(eye))"""
 
 
 def test_surfaces_load_when_first_shown_and_keep_their_angle(visitor):
     page, fetched = visitor.page, []
     page.on("request", lambda request: fetched.append(request.url))
-    visitor.open("variance").sees("more even")
+    visitor.open("variance").sees("A level line is an even error.")
     assert not any("plotly" in url for url in fetched)
 
     visitor.click("3-D")
@@ -26,18 +27,22 @@ def test_surfaces_load_when_first_shown_and_keep_their_angle(visitor):
     expect(boxes.locator(".gl-container canvas")).to_have_count(4)
     assert sum("plotly" in url for url in fetched) == 1
     visitor.sees("The bandwidth, in theory")
-    first, box = boxes.evaluate_all(_EYES)[0], boxes.first.bounding_box()
+
+    def eyes():
+        return visitor.until(lambda: len(found := boxes.evaluate_all(_EYES)) == 4 and found)
+
+    first, box = eyes()[0], boxes.first.bounding_box()
     page.mouse.move(box["x"] + 200, box["y"] + 150)
     page.mouse.down()
     page.mouse.move(box["x"] + 300, box["y"] + 170, steps=3)
     page.mouse.up()
-    visitor.until(lambda: not np.allclose(boxes.evaluate_all(_EYES)[3], first, atol=0.1))
-    turned, heights = boxes.evaluate_all(_EYES)[3], "(box) => box.data[0].z[20]"
+    visitor.until(lambda: not np.allclose(eyes()[3], first, atol=0.1))
+    turned, heights = eyes()[3], "(box) => box.data?.[0].z[20]"
 
     before = boxes.first.evaluate(heights)
     visitor.choose("Show", "The bandwidth up")
     visitor.until(lambda: boxes.first.evaluate(heights) != before)
-    np.testing.assert_allclose(boxes.evaluate_all(_EYES), [turned] * 4, atol=0.01)
+    np.testing.assert_allclose(eyes(), [turned] * 4, atol=0.01)
 
 
 def test_a_surface_with_a_ragged_edge_turns_beside_its_bandwidths(visitor):

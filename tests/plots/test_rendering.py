@@ -143,6 +143,12 @@ def test_a_pdf_embeds_a_font_and_a_png_has_300_dots_per_inch():
     assert picture.width == 2100 and picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
 
 
+@pytest.mark.parametrize("form", plots.FORMATS)
+def test_a_file_names_the_version_and_the_bandwidth(fit, form):
+    content = plots.to_bytes(plots.figure(fit.refit(5000.0)), form)
+    assert f"Smoothers {sm.__version__}, bandwidth 5".encode() in content
+
+
 def test_an_html_file_escapes_its_title_and_names_no_other_file(fit):
     page = plots.to_bytes(plots.figure(fit).relabelled(title="<img src=x>"), "html").decode()
     assert "<h2>&lt;img src=x&gt;</h2>" in page and "<script src" not in page and "<b>{a}" not in page
