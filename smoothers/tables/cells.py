@@ -43,7 +43,7 @@ MISSING_AMONG_VALUES += [mark * times for mark in "*-" for times in range(2, 9)]
 MISSING_AMONG_VALUES += [f": {flag}" for flag in (*"bcdemnpuz", "@c", "@n")]  # Eurostat flags its gaps too.
 _MISSING = frozenset(MISSING_AMONG_VALUES)
 _COMMENT = re.compile(r"#(?!(?:[0-9]{1,3}|[0-9A-Fa-f]{6}|[0-9A-Fa-f]{8})$)|//|%(?:[ %]|$)")  # No rank or colour.
-_RULE = re.compile(r"[-=_:+|─━═┼ ]+")
+_RULE = re.compile(r"[-=_:+|`─━═┼ ]+")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+\.?[0-9]*")
 
 

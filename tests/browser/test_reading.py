@@ -46,7 +46,7 @@ def test_raw_lines_stand_beside_the_result_and_overrides_reach_the_code(visitor,
     visitor.page.keyboard.press("Escape")
     expect(dialog).to_have_count(0)
     visitor.click("Share")
-    code = visitor.page.locator("pre").filter(has_text="read_table").first.inner_text()
+    code = visitor.page.locator("pre").filter(has_text="read_table").first.text_content()
     loader = next(line for line in code.splitlines() if "read_table" in line)
     monkeypatch.chdir(tmp_path)
     scope = {}

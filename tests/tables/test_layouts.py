@@ -150,6 +150,7 @@ LAYOUTS = {
     "markdown": ("# Results\n\nTwo runs, side by side.\n\n| a | b |\n|:--|--:|\n" + rows("| {a} | {b} |") + "\nThat is all.\n", "a|b"),
     "markdown without outer bars": ("a | b\n:-: | :-:\n" + rows("{a} | {b}"), "a|b"),
     "database print": (" a | b\n---+---\n" + rows(" {a} | {b}") + "(14 rows)\n", "a|b"),
+    "fenced": ("```csv\nsite,a,b\n" + rows("S{k},{a},{b}") + "```\n", "site|a|b"),
     "boxed": ("+---+---+\n| a | b |\n+---+---+\n" + rows("| {a} | {b} |") + "+---+---+\n", "a|b"),
     "arff": (
         "% Made up\n@RELATION r\n\n@ATTRIBUTE 'the kind' {'a, b',c}\n@attribute a\tNUMERIC\n@attribute b real\n\n@DATA\n%\n"

@@ -27,6 +27,7 @@ _OUTDATED_BY = {
     "long": ("date_parts",),
 }
 _FIELD: dict[str, Any] = {"sizing_mode": None, "width": 170, "align": "end"}
+_WIDE_FIELD: dict[str, Any] = _FIELD | {"width": 220}
 _HALF: dict[str, Any] = {"sizing_mode": None, "styles": {"flex": "1 1 340px", "min-width": "0"}}
 _STYLE = """
 .scroll { max-height: max(100vh - 440px, 220px); }
@@ -135,7 +136,7 @@ class ReadingView:
         choices = []
         for assumption in self._table.assumptions:
             if assumption.option != "header":
-                choice = Choice(assumption.question, assumption.choices, **_FIELD | {"width": 220})
+                choice = Choice(assumption.question, assumption.choices, **_WIDE_FIELD)
                 choice.set(assumption.value)
                 choice.listeners.append(partial(self._set, assumption.option, choice))
                 choices.append(choice.view)
