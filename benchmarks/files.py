@@ -1,9 +1,13 @@
-"""Reading files: a million rows beside pandas, which is told the layout; and a workbook with one far cell."""
+"""Reading files: a million rows beside the first release's reader, and a workbook with one far cell."""
 
 import io
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,12 +17,18 @@ import smoothers as sm
 from benchmarks.report import Row, within
 
 _ROUNDS = 3
-# How each is written and read by pandas, and the most time that we may take, as a multiple of its time.
-_LAYOUTS: dict[str, tuple[dict[str, Any], float]] = {
-    "commas": ({}, 1.5),
-    "semicolons and decimal commas": ({"sep": ";", "decimal": ","}, 2),
-    "spaces": ({"sep": " "}, 2.5),
+_ROOT = Path(__file__).parents[1]
+_RELEASE = "61cbc28"
+_LAYOUTS: dict[str, dict[str, Any]] = {
+    "commas": {},
+    "semicolons and decimal commas": {"sep": ";", "decimal": ","},
+    "spaces": {"sep": " "},
 }
+_TIMER = f"""
+import sys, time, timeit, smoothers
+content, read = sys.stdin.buffer.read(), smoothers.read_table
+print(min(timeit.repeat(lambda: read(content), timer=time.process_time, repeat={_ROUNDS}, number=1)))
+"""
 
 
 def million() -> pd.DataFrame:
@@ -43,8 +53,10 @@ def _best(*calls: Callable[[], Any]) -> list[float]:
     return list(times.min(axis=0))
 
 
-def _by_pandas(content: bytes, **options: Any) -> pd.DataFrame:
-    return pd.read_csv(io.BytesIO(content), parse_dates=["day"], **options)
+def _cpu_seconds(content: bytes, tree: Path | str) -> float:
+    """With the package in this folder, which comes first on the path of ``python -c``."""
+    command = [sys.executable, "-c", _TIMER]
+    return float(subprocess.run(command, input=content, cwd=tree, capture_output=True, check=True).stdout)
 
 
 def _workbook(stray: str = "") -> bytes:
@@ -61,11 +73,14 @@ def _workbook(stray: str = "") -> bytes:
 
 def rows() -> Iterator[Row]:
     frame = million()
-    for name, (options, target) in _LAYOUTS.items():
-        content = frame.to_csv(index=False, na_rep="NA", **options).encode()
-        ours, theirs = _best(partial(sm.read_table, content), partial(_by_pandas, content, **options))
-        same = np.array_equal(sm.read_table(content).frame["y"], frame["y"], equal_nan=True)
-        yield within(f"10⁶ rows, {name}", ours, "pandas.read_csv", theirs, target, "the same values", same)
+    with tempfile.TemporaryDirectory() as release:
+        archive = subprocess.run(["git", "archive", _RELEASE], cwd=_ROOT, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
+        for name, options in _LAYOUTS.items():
+            content = frame.to_csv(index=False, na_rep="NA", **options).encode()
+            ours, theirs = _cpu_seconds(content, _ROOT), _cpu_seconds(content, release)
+            same = np.array_equal(sm.read_table(content).frame["y"], frame["y"], equal_nan=True)
+            yield within(f"10⁶ rows, {name}", ours, _RELEASE, theirs, 1, "the same values", same)
     far, near = _workbook("Z1048576"), _workbook()
     ours, theirs = _best(partial(sm.read_table, far), partial(sm.read_table, near))
     size = len(sm.read_table(far).frame)
