@@ -42,6 +42,7 @@ class Canvas:
         self._turning: Any = None
         self._runner: Any = None
         self._document, self._finishing = pn.state.curdoc, Runner(lambda _: None)  # It fails to blank fields.
+        self._served = self._has_visitor()
         self._earlier: list[tuple[Any, Any]] = []
 
     @property
@@ -90,7 +91,11 @@ class Canvas:
     def clear(self) -> None:
         self._figure = self._live = self._flat = self._identity = None
         self._earlier = []
-        self._arrange()
+        if self._has_visitor() or not self._served:  # A closed session's models are gone, and changing them raises.
+            self._arrange()
+
+    def _has_visitor(self) -> bool:
+        return getattr(self._document, "session_context", None) is not None
 
     def _arrange(self) -> None:
         figure, parts = self._figure, [] if self._flat is None else [self._flat]
