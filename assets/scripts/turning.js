@@ -22,9 +22,10 @@ export function render({model, el}) {
   }))
 
   function turned(box, change) {
-    if (!change["scene.camera"] || change["scene.camera"] === camera) return
-    camera = window.surface_camera = change["scene.camera"]  // It outlasts this view, which Panel may render anew.
-    for (const other of boxes) if (other !== box) Plotly.relayout(other, {"scene.camera": camera})
+    // The others echo a copy of the camera, which must not set them all off again.
+    if (!change["scene.camera"] || JSON.stringify(change["scene.camera"]) === JSON.stringify(camera)) return
+    camera = window.surface_camera = structuredClone(change["scene.camera"])  // It outlasts this view, which Panel may render anew.
+    for (const other of boxes) if (other !== box && other.layout) Plotly.relayout(other, {"scene.camera": structuredClone(camera)})
   }
 
   function clear() {
@@ -48,7 +49,7 @@ export function render({model, el}) {
     }
     for (const [index, box] of boxes.entries()) {
       const {data, layout} = surfaces[index], fresh = !box.layout
-      if (camera) layout.scene.camera = camera
+      if (camera) layout.scene.camera = structuredClone(camera)
       Object.assign(layout, {paper_bgcolor: "rgba(0, 0, 0, 0)", font: {color: "#80868f", size: 12}})
       Plotly.react(box, data, layout, {displayModeBar: false, scrollZoom: false})
       if (fresh) {
