@@ -100,5 +100,7 @@ def test_a_teachers_lesson_is_served_and_its_text_stays_text(arrive, tmp_path):
         visitor.click(f"Start lesson {len(LESSONS) + 1}")
         expect(visitor.page.locator(".task").locator("visible=true")).to_have_text(words)
         expect(dock(visitor)).to_contain_text("<b>bold</b> $x$ **y**")
+        box = main_plot(visitor).bounding_box()
+        assert visitor.page.locator(".lesson").bounding_box()["width"] > 500 and box["y"] + box["height"] < 768
         visitor.drag("bold", 1.0)
         visitor.sees("The bandwidth is 20")
