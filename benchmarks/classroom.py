@@ -115,7 +115,11 @@ def _mixed_up(moves: list[Move]) -> int:
     samples = {seed: sm.simulate("rsw-2", _ROWS, seed=seed) for seed in {move.seed for move in moves}}
     fits = {seed: sm.fit_regression(data.x, data.y, 1.0) for seed, data in samples.items()}
     refits = ((fits[move.seed].refit(float(f"{10**move.value:.3g}")), move.curve) for move in moves)
-    return sum(curve is None or not np.allclose(curve, fit.predict(fit.grid())) for fit, curve in refits)
+    pairs = ((curve, fit.predict(fit.grid())) for fit, curve in refits)
+    return sum(
+        np.shape(sent) != own.shape or not np.allclose(sent[~np.isnan(sent)], own[~np.isnan(sent)])
+        for sent, own in pairs
+    )
 
 
 def _latency(moves: list[Move]) -> tuple[str, float]:

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from smoothers.core.compiled import Array
@@ -38,7 +38,8 @@ class Client:
     async def open(self, url: str, **query: Any) -> None:
         page = await AsyncHTTPClient().fetch(f"{url}?{urlencode(query)}", request_timeout=120)
         token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
-        self._socket = await websocket_connect(f"ws{url[4:]}ws?{urlencode(query)}", subprotocols=["bokeh", token])
+        request = HTTPRequest(f"ws{url[4:]}ws?{urlencode(query)}", request_timeout=120)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         self._socket.protocol.set_nodelay(True)  # As browsers do.
         for _ in range(3):  # The server's greeting. It ignores whatever comes before.
             await self._socket.read_message()

@@ -1,7 +1,7 @@
 """One visitor's dashboard: which page is on show, on which table, and how its address follows."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
+from bokeh.core.property.descriptors import UnsetValueError
 from panel.io.resources import LOCAL_DIST
 
 from smoothers import DataError
@@ -114,7 +115,8 @@ class Shell:
         self._fetcher.cancel()
         self._tab.end_transfer()
         for page in self.pages.values():
-            page.close()
+            with suppress(UnsetValueError):  # Clearing a plot may touch a model that Bokeh has already destroyed.
+                page.close()
         self.pages.clear()
         self.data_panel.release()
         self.store.release()

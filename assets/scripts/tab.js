@@ -74,18 +74,37 @@ async function reconnect() {
   }
 }
 
+// A server that is merely busy answers its socket as soon as it answers anything. One that does not has lost it.
+async function reconnectIfOnlyTheSocketIsDead(session) {
+  const asked = session.asked
+  session.probing = true
+  try {
+    await ask(document.querySelector("script[src]").src, "HEAD", PING)
+    await new Promise((resolve) => setTimeout(resolve, PING))
+    if (session.asked === asked && !session.over) reconnect()
+  } catch {
+    // It is still busy, or out of reach.
+  }
+  session.probing = false
+}
+
 // A network that vanishes closes no socket, so silence has to be noticed too.
 function watch(session, doc, send) {
   doc.on_event("connection_lost", () => session.over || reconnect())
+  let last = performance.now()
   const timer = setInterval(() => {
     const now = performance.now()
+    const stalled = now - last > PING // The browser itself was busy, and has not yet read what came meanwhile.
+    last = now
     if (session.over) return clearInterval(timer)
-    if (document.hidden) session.asked = null
+    if (document.hidden || stalled) session.asked = null
     else if (session.asked === null && now - session.heard > PING) {
       session.asked = now
       send({kind: "ping"})
-    } else if (session.asked !== null && now - session.asked > GIVE_UP) reconnect()
-    else if (session.asked !== null && now - session.asked > DOUBT) say("The server is not answering. Waiting…")
+    } else if (session.asked !== null && now - session.asked > DOUBT) {
+      say("The server is not answering. Waiting…")
+      if (now - session.asked > GIVE_UP && !session.probing) reconnectIfOnlyTheSocketIsDead(session)
+    }
   }, 500)
 }
 

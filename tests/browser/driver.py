@@ -67,7 +67,11 @@ def running(command=panel_serve, *arguments, env=None, cwd=ROOT, port=None, root
             yield process
         finally:
             process.terminate()
-            process.wait(30)
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:  # `panel serve` waits for a thread that is still compiling.
+                process.kill()
+                process.wait()
 
 
 def wait_until_warm(server):
