@@ -17,6 +17,8 @@ from benchmarks.report import Row, duration
 from tests.browser.driver import faults_in, running, smoothers_serve, wait_until_warm
 
 _VISITORS, _ROWS, _TURNS, _MOVES = 30, 100_000, 4, 5
+# Of a slider's track. Much narrower bandwidths replace the plot, in several messages that look like several answers.
+_STRETCH = (0.45, 0.75)
 _TARGET = 0.4  # Seconds, for the 95th percentile.
 _FORGOTTEN = 30  # Seconds, by which the server has let go of a closed tab.
 
@@ -77,7 +79,7 @@ async def _work(client: Client, task: Task, seed: int) -> list[Move]:
         turns = [[option] for option in islice(cycle(task.options), _TURNS)]
     else:
         start, end = (control["attributes"][name] for name in ("start", "end"))
-        shares = generator.permutation(np.linspace(0.25, 0.75, _TURNS * _MOVES))
+        shares = generator.permutation(np.linspace(*_STRETCH, _TURNS * _MOVES))
         turns = (start + (end - start) * shares).reshape(_TURNS, _MOVES).tolist()
     for values in turns:
         await asyncio.sleep(generator.uniform(1, 10))
