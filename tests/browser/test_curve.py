@@ -46,7 +46,7 @@ def test_new_samples_the_probe_and_the_diagnostics(visitor):
     first, second = (sm.fit_regression(*sm.simulate("rsw-2", 200, seed=seed).T.to_numpy(), 0.03) for seed in (0, 1))
     shows(visitor, first)
     visitor.page.mouse.move(800, 330, steps=3)
-    assert len(visitor.until(lambda: visitor.source("curve-probe")["upper"])) > 10
+    assert len(visitor.until(lambda: visitor.source("curve-probe")["x"])) > 10
     visitor.click("New sample")
     shows(visitor, second)
     visitor.plots("curve-ghosts", "ys", first.predict(first.grid()))

@@ -140,3 +140,9 @@ def test_the_copied_code_gives_the_difference_on_show():
     exec(page.result.code(), names := {})
     assert page.result.difference.label == "species = Adelie minus species = Gentoo"
     np.testing.assert_array_equal(names["difference"].lower, page.canvas.figure.mark("curve-gap").data["lower"])
+
+
+def test_a_column_over_many_orders_of_magnitude_is_offered_a_log_scale(tmp_path):
+    page = shown(opened("density", pd.DataFrame({"size": np.random.default_rng(0).lognormal(0, 4, 500)}), tmp_path))
+    buttons(page)["Use a log scale"].clicks += 1
+    assert page.log.value == ["size"] and page.result.analysis.log == ("size",) and not buttons(page)

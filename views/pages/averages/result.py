@@ -95,7 +95,7 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> AveragesResul
     choice, pilot = analysis.bandwidth, getattr(analysis.bandwidth, "pilot", None)
     bootstrap = choice if isinstance(choice, sm.MBootstrap) else sm.MBootstrap(pilot=pilot)
     plug_in = choice if isinstance(choice, sm.PowellStoker) else sm.PowellStoker(pilot=pilot)
-    path = dataset.remember((key, "path"), lambda: diagnostics.Path(fit))
+    path = dataset.remember((key, "path", fit.order), lambda: diagnostics.Path(fit))
     estimates = {
         label: (path.at(each) if each is fit else None) or diagnostics.estimate(each, wait=each.n <= _QUICK_ROWS)
         for label, each in fitted.fits.items()

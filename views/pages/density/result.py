@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smoothers import DensityFit, as_column
+from smoothers import DensityFit, Note, as_column
 from smoothers.analysis import Fitted
 from smoothers.findings import density_headline
 
@@ -52,12 +52,19 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> DensityResult
         fitted=fitted,
         identity=(dataset, analysis.basis),
         sentence=f"{density_headline(fitted.fits, log=fitted.log)} {bandwidth_words(fitted)}",
-        remarks=remarks,
+        remarks=[*remarks, *_log_offered(dataset, fitted)],
         display=display,
         compared={VARIANTS.get(name, name): fits for name, fits in rivals.items()},
         reading=reading(fitted, display.read_at),
         span=dataset.remember(("span", analysis.basis, fitted.fit.kernel), lambda: _span(fitted.fit)),
     )
+
+
+def _log_offered(dataset: Dataset, fitted: Fitted) -> list[Note]:
+    """A fit has no log scale to offer as its remedy, but an analysis has."""
+    (x,) = fitted.analysis.columns
+    wanting = [note for note in fitted.notes if note.code == "log-scale" and not fitted.log and dataset.can_log(x)]
+    return [Note(note, note.code, serious=note.serious, remedy={"log": [x]}) for note in wanting]
 
 
 def _span(fit: DensityFit) -> tuple[float, float]:
