@@ -1,6 +1,7 @@
 """The difference between two groups' curves."""
 
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,10 @@ class Difference:
         frame = pd.DataFrame({"difference": self.estimate, "lower": self.lower, "upper": self.upper})
         frame.insert(0, self.column.name, self.column.restore(self.x), allow_duplicates=True)
         return stamped(frame)
+
+    def plot(self, **options: Any) -> Any:
+        """The difference and its band, as a HoloViews object."""
+        return import_module("smoothers.plots").plot(self, **options)
 
 
 def difference(

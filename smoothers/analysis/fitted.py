@@ -59,7 +59,7 @@ class Fitted(Summarised):
     @cached_property
     def notes(self) -> list[Note]:
         """The groups' notes, merged by their kind, with the serious ones first."""
-        own = {label: list(fit.notes) for label, fit in self.fits.items()}
+        own = {label: [*map(self._for_the_table, fit.notes)] for label, fit in self.fits.items()}
         if len(own) == 1:
             return by_seriousness([*self._left_out, *merged(own)])
         # The groups' counts of dropped rows differ, so "likewise" would hide them.
@@ -147,6 +147,13 @@ class Fitted(Summarised):
             return provenance(self.fit.bandwidth)
         each = {label: provenance(fit.bandwidth) for label, fit in self.fits.items()}
         return provenance() | {key: {label: made[key] for label, made in each.items()} for key in ("h", "method")}
+
+    def _for_the_table(self, note: Note) -> Note:
+        """A remedy that names a fit's logged predictor must name the table's column."""
+        remedy = getattr(note, "remedy", None) or {}
+        if remedy.get("clusters") not in self.log:
+            return note
+        return Note(note, note.code, serious=note.serious, remedy={**remedy, "clusters": self.log[remedy["clusters"]]})
 
     def _in_units(self, values: dict[str, Array]) -> dict[str, Array]:
         """A curve's values, taken off y's log scale."""

@@ -146,3 +146,13 @@ def test_a_column_over_many_orders_of_magnitude_is_offered_a_log_scale(tmp_path)
     page = shown(opened("density", pd.DataFrame({"size": np.random.default_rng(0).lognormal(0, 4, 500)}), tmp_path))
     buttons(page)["Use a log scale"].clicks += 1
     assert page.log.value == ["size"] and page.result.analysis.log == ("size",) and not buttons(page)
+
+
+def test_rows_that_share_their_x_can_be_clustered_by_it_on_a_log_scale_too(tmp_path):
+    rng = np.random.default_rng(0)
+    dose, shared = np.repeat(np.geomspace(0.5, 50, 60), 10), np.repeat(rng.normal(size=60), 10)
+    table = pd.DataFrame({"dose": dose, "y": np.log(dose) + shared + rng.normal(0, 0.5, 600)})
+    shell = opened("curve", table.sample(frac=1, random_state=0), tmp_path)
+    shell.open("curve", None, {"x": "dose", "y": "y", "log": ["dose"]})
+    buttons(shown(shell))["Cluster by dose"].clicks += 1
+    assert shown(shell).result.analysis.clusters == "dose" and shell.store.message == ""

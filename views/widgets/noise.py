@@ -91,7 +91,10 @@ class NoiseOptions:
         """Follow a change of the setting ``name``. Where two options cannot be combined, the newer one stays."""
         hint, profile = dataset.hints.get("curve", {}), dataset.columns[y]
         known: Mapping[str, Any] = dataset.options
-        if name == "x":
+        if name == "x":  # Rows with the same x may be a cluster, whatever kind of column it is.
+            tied = [each for each in x if len(x) == 1 and dataset.columns[each].repeats]
+            offered = [each for each in dataset.names if each in (*dataset.columns.clusters, *tied)]
+            self._clusters.offer_columns(offered, keep=True)
             known = known if list(x) == [hint.get("x")] else {}
             self._errors.set("independent" if self._clusters.value else known.get("errors", "independent"))
             self._period.set(known.get("period"))

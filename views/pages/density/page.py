@@ -57,8 +57,7 @@ class DensityPage(AnalysisPage):
         ]
         band = add("band", Switch("95 % band", help="A pointwise band, corrected for bias."))
         probe = add("probe", Switch("Probe", help="Follow the pointer with the kernel. Near a bound it changes shape."))
-        help = "Sheather and Jones's bandwidth beside Cheng's, with each treatment of the boundary, on this column."
-        self._paper = button("Cheng's Figure 1", self._as_in_the_paper, description=help)
+        self._paper = button("Cheng's Figure 1", self._as_in_the_paper)
         shown = wrapping_row(smoothing.compare, *self._rivals, band, probe, self._paper, width=200)
         self.lay_out(
             [self.x, self.log, smoothing.read_at, row(self.bounds, kernel), self._limits, smoothing, self._fold],
