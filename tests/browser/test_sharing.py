@@ -44,7 +44,8 @@ def test_every_export(page, arrive, tmp_path):
     (tmp_path / "report.html").write_bytes(visitor.download("Report as HTML").read_bytes())
     reader = arrive((tmp_path / "report.html").as_uri())
     reader.context.set_offline(True)
-    reader.open().sees(sentence)
+    reader.page.goto(reader.url)
+    reader.sees(sentence)
     expect(reader.page.locator("canvas").first).to_be_visible()
 
 
