@@ -49,7 +49,7 @@ def test_new_samples_the_probe_and_the_diagnostics(visitor):
     assert len(visitor.until(lambda: visitor.source("curve-probe")["x"])) > 10
     visitor.click("New sample")
     shows(visitor, second)
-    visitor.plots("curve-ghosts", "ys", first.predict(first.grid()))
+    visitor.plots("curve-ghosts", "y", first.predict(first.grid()))
     for tab, words in {
         "Pilot and Cp": "Cp",
         "Bias and variance": "true curve",

@@ -58,9 +58,9 @@ def test_the_selector_and_block_counts_move_the_surface(visitor):
     visitor.toggle("Block counts N by Cp")
     visitor.choose("N in longitude", "2")
     shows_map(visitor, "surface-image", fit.refit(sm.MultivariateRuleOfThumb(blocks=(2, 1))).predict)
-    before = visitor.source("surface-footprint")["xs"]
+    before = visitor.source("surface-footprint")["x"][0]
     visitor.page.mouse.click(520, 250)
-    visitor.until(lambda: visitor.source("surface-footprint")["xs"] != before)
+    visitor.until(lambda: visitor.source("surface-footprint")["x"][0] != before)
 
 
 def test_the_bandwidth_surfaces_are_the_fits(visitor):

@@ -35,6 +35,7 @@ def test_life_expectancy_on_gdp_in_2007_weighted_and_on_a_log_axis(visitor, uplo
     visitor.choose("Filter by", "year")
     visitor.tick("Keep year", "2007")
     visitor.choose("Weight by", "pop")
+    visitor.sees("A few rows carry most of the weight")
     visitor.tick("Log scale", "gdpPercap")
 
     fit = sm.fit_regression(np.log10(data.gdpPercap), data.lifeExp, weights=data["pop"])
