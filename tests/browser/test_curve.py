@@ -56,7 +56,7 @@ def test_new_samples_the_probe_and_the_diagnostics(visitor):
         "Significance map": "Too few rows",
     }.items():
         visitor.go_to(tab)
-        expect(visitor.page.locator(".quiet, .key").filter(has_text=words).first).to_be_visible()
+        expect(visitor.page.locator(".quiet, .legend").filter(has_text=words).first).to_be_visible()
     canvas = visitor.page.locator(".bk-events").last
     canvas.scroll_into_view_if_needed()
     canvas.click(position={"x": 400, "y": 60})

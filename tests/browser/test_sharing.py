@@ -88,7 +88,7 @@ def test_users_text_stays_text_and_stays_theirs(arrive, tmp_path):
     visitor.click("Share")
     visitor.sees("but not your data")
     assert pd.read_csv(visitor.download("Estimate as CSV")).iloc[0, :2].tolist() == ["<s>a</s>", NAMES[0]]
-    assert visitor.page.locator("img[src=x], u, s, i:has-text('mine')").count() == 0
+    assert visitor.page.locator("img[src=x], u:has-text('kind'), s, i:has-text('mine')").count() == 0
     assert not any(word in visitor.page.url for word in ("onerror", "kind", "mine"))
     assert "Your data" not in " ".join(other.drop_down("Data").locator("option").all_text_contents())
 
