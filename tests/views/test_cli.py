@@ -61,7 +61,6 @@ def test_a_plot_takes_its_labels_from_the_flags(tmp_path):
     assert all(words in plot.read_text() for words in ("Breeze", "ozone_ppb"))
 
 
-@pytest.mark.xfail(reason="A figure's file does not yet say what made it.", strict=False)
 def test_a_plot_says_which_version_made_it(tmp_path):
     main(["fit", AIR, "--x", "wind_mph", "--plot", str(plot := tmp_path / "wind.svg")])
     assert f"Smoothers {sm.__version__}" in plot.read_text()
