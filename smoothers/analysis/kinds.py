@@ -11,6 +11,7 @@ from smoothers import averages
 from smoothers.analysis.base import Analysis
 from smoothers.analysis.filters import position_on
 from smoothers.analysis.settings import Bounds, ColumnName, ColumnNames, Period, Setting, Switch
+from smoothers.analysis.table import in_words
 from smoothers.core.columns import Column
 from smoothers.core.errors import DataError
 from smoothers.core.kernels import KERNELS
@@ -152,7 +153,7 @@ class AverageAnalysis(Analysis):
         if not any(name not in matched for name in self.linear):
             raise DataError("Choose at least one linear term that is not held fixed.")
         terms = [name for name in (*self.linear, *categories) if name not in matched]
-        linear = pd.concat([self._values(rows, name) for name in terms], axis=1)
+        linear = pd.concat([in_words(self._values(rows, name)) for name in terms], axis=1)
         if matched:
             codes = rows.groupby(list(matched), observed=True).ngroup().to_numpy(float, na_value=float("nan"))
             smooth, bandwidth = [Column(" and ".join(matched), codes)], _TIES_ONLY

@@ -75,6 +75,11 @@ def label_of(value: Any) -> str:
     return str(value).removesuffix(" 00:00:00") if isinstance(value, pd.Timestamp) else str(value)
 
 
+def in_words(values: pd.Series) -> pd.Series:
+    """A categorical column with words for its values, so that no fit takes them for numbers. Any other as it is."""
+    return values.cat.rename_categories(label_of) if isinstance(values.dtype, pd.CategoricalDtype) else values
+
+
 def coded(values: pd.Series) -> tuple[Indices, list[Any]]:
     """Each row's place among the sorted distinct values, or −1 if it has none; and those values."""
     codes, distinct = pd.factorize(values, sort=True)

@@ -21,7 +21,7 @@ class Category(Column):
 
 
 def as_terms(data: Any, name: str) -> list[Column]:
-    """As `as_columns`, but a column of words, or one that is typed as categorical, is a `Category`."""
+    """As `as_columns`, but a column of words is a `Category`. Numbers stay numbers, even if typed as categorical."""
     labelled, table = isinstance(data, pd.DataFrame | pd.Series), as_pandas(data)
     if isinstance(table, Column) or (isinstance(table, list | tuple) and all(isinstance(c, Column) for c in table)):
         return as_columns(table, name)
@@ -37,13 +37,12 @@ def as_terms(data: Any, name: str) -> list[Column]:
 
 
 def _term(series: pd.Series, labelled: bool) -> Column:
-    if not isinstance(series.dtype, pd.CategoricalDtype):
-        try:
-            return as_columns(series if labelled else pd.Index(series), str(series.name))[0]
-        except DataError:
-            if pd.api.types.infer_dtype(series.dropna().astype(object)) not in ("string", "mixed", "mixed-integer"):
-                raise
-            series = series.astype("string")
+    try:
+        return as_columns(series if labelled else pd.Index(series), str(series.name))[0]
+    except DataError:
+        if pd.api.types.infer_dtype(series.dropna().astype(object)) not in ("string", "mixed", "mixed-integer"):
+            raise
+    series = series if isinstance(series.dtype, pd.CategoricalDtype) else series.astype("string")
     words = pd.Categorical(series)
     codes, levels = np.where(words.codes < 0, np.nan, words.codes), [str(level) for level in words.categories]
     return Category(str(series.name), codes, index=series.index if labelled else None, named=True, levels=levels)

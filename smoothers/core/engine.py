@@ -9,7 +9,7 @@ from smoothers.core.cloud import Cloud
 from smoothers.core.compiled import Array, Indices, compiled, in_slices
 from smoothers.core.kernels import Kernel
 from smoothers.core.line import MOST_TERMS, line_sums
-from smoothers.core.sums import FAR, Outputs, Sums, local_sums
+from smoothers.core.sums import FAR, Sums, local_sums
 
 EXACT_REACH = 8.0  # Where the Gaussian is cut off, in bandwidths: it has fallen to 10⁻¹⁴ of its peak.
 QUICK_REACH = 6.0  # 10⁻⁸ of its peak, which is ample for a criterion or a pilot.
@@ -134,8 +134,8 @@ def local_fit(
         targets = (points, widths, np.ascontiguousarray(leave_out), cloud.less_one[leave_out])
     plan, term = (basis.recipe, basis.pairs, basis.gram), basis.terms.index(target)
     reach = 1.0 if kernel.power else reach
-    sums = Sums.blank(len(points), len(basis))
-    out: Outputs = sums[:]
+    sums = Sums(len(points), len(basis))
+    out = sums.table
     on_a_line = not kernel.power and len(cloud.x) == 1 and len(basis) <= MOST_TERMS
 
     def task(start: int, stop: int) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from smoothers.core.compiled import Array, Indices, compiled, decay, first_at_least, inlined
-from smoothers.core.sums import FAR, SINGULAR, UNDERFLOW, Outputs, U, whole_vectors
+from smoothers.core.sums import FAR, SINGULAR, UNDERFLOW, U, outputs, whole_vectors
 
 MOST_TERMS = 4
 
@@ -27,14 +27,14 @@ def line_sums(
     targets: tuple[Array, Array, Indices, Array],
     reach: float,
     term: int,
-    out: Outputs,
+    out: Array,
     start: int,
     stop: int,
 ) -> int:
     """`local_sums` for polynomials up to cubics. It skips the points that have no rows near them, and counts those."""
     x, weight, y, noise = nodes[0][0], nodes[1], nodes[2], nodes[3]
     points, h, owners, rests = targets
-    masses, leverages, variances, dropped, stretches, coefficients, row_polynomial = out
+    masses, leverages, variances, dropped, stretches, coefficients, row_polynomial = outputs(out)
     count, size, limit = len(x), len(coefficients), reach * reach
     low = high = skipped = 0
     for t in range(start, stop):

@@ -1,7 +1,6 @@
 """The compiled loop that can make any local polynomial fit. `smoothers.core.engine` is its front."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,23 +15,58 @@ _PAST_THE_ROW = 1.5  # An empty compact window stretches to this multiple of the
 _REMOTE = 1e8  # A squared distance beyond which the differences between rows' own would lose their digits.
 U = np.uint64  # An unsigned index needs no wrap-around check, which would stop vectorisation.
 
-Outputs = tuple[Array, Array, Array, Array, Array, Array, Array]  # `Sums` as a plain tuple, which numba takes faster.
+_SINGLES = 5  # Outputs with one number per point. Two more have one per point and term.
 
 
-class Sums(NamedTuple):
-    """What the loops work out, with an entry per point along the last axis, in u = (x − point)/h."""
+class Sums:
+    """What the loops work out, with an entry per point along the last axis, in u = (x − point)/h.
 
-    mass: Array  # The kernel's weights added up, with its peak as 1.
-    leverage: Array  # The part that a unit of weight at the point has in the fitted value there.
-    variance: Array
-    dropped: Array  # How many terms the rows in reach could not identify.
-    stretch: Array  # The factor by which h had to grow to reach a row; 0 until the point is fitted.
-    coefficients: Array  # A row per term.
-    row_polynomial: Array  # A row per term. Times the kernel, it gives each row's weight in the estimate.
+    They share one ``table``, since each array that crosses into a compiled loop costs a small fit a few percent.
+    """
 
-    @classmethod
-    def blank(cls, points: int, terms: int) -> "Sums":
-        return cls(*np.zeros((5, points)), *np.zeros((2, terms, points)))
+    def __init__(self, points: int, terms: int) -> None:
+        self.table, self._terms = np.zeros((_SINGLES + 2 * terms, points)), terms
+
+    @property
+    def mass(self) -> Array:
+        """The kernel's weights added up, with its peak as 1."""
+        return self.table[0]
+
+    @property
+    def leverage(self) -> Array:
+        """The part that a unit of weight at the point has in the fitted value there."""
+        return self.table[1]
+
+    @property
+    def variance(self) -> Array:
+        return self.table[2]
+
+    @property
+    def dropped(self) -> Array:
+        """How many terms the rows in reach could not identify."""
+        return self.table[3]
+
+    @property
+    def stretch(self) -> Array:
+        """The factor by which h had to grow to reach a row; 0 until the point is fitted."""
+        return self.table[4]
+
+    @property
+    def coefficients(self) -> Array:
+        """A row per term."""
+        return self.table[_SINGLES : _SINGLES + self._terms]
+
+    @property
+    def row_polynomial(self) -> Array:
+        """A row per term. Times the kernel, it gives each row's weight in the estimate."""
+        return self.table[_SINGLES + self._terms :]
+
+
+@inlined
+def outputs(table: Array) -> tuple[Array, Array, Array, Array, Array, Array, Array]:
+    """In a compiled loop: the parts of `Sums`, in the order above."""
+    middle = (len(table) + _SINGLES) // 2
+    return table[0], table[1], table[2], table[3], table[4], table[_SINGLES:middle], table[middle:]
 
 
 @inlined
@@ -89,7 +123,7 @@ def local_sums(
     power: int,
     reach: float,
     term: int,
-    out: Outputs,
+    out: Array,
     start: int,
     stop: int,
 ) -> None:
@@ -97,11 +131,11 @@ def local_sums(
 
     ``nodes`` is (x, weight, y, noise), with an empty noise if no variance is wanted. ``targets`` is (points, h, own,
     rest): own is the node at the point, to leave one row out of, or −1, and rest is the weight that it keeps. ``plan``
-    is a basis's (recipe, pairs, gram). ``out`` is a `Sums`, whose variance and row weights are of coefficient ``term``.
+    is a basis's (recipe, pairs, gram). ``out`` is `Sums.table`, whose variance and row weights are of coefficient ``term``.
     """
     x, weight, y, noise = nodes
     points, h, owners, rest = targets
-    masses, leverages, variances, dropped, stretches, coefficients, row_polynomial = out
+    masses, leverages, variances, dropped, stretches, coefficients, row_polynomial = outputs(out)
     recipe, pairs, gram = plan
     d, size = x.shape[0], len(gram)
     u, kernel = np.empty((d, _CHUNK)), np.empty(_CHUNK)

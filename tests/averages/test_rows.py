@@ -227,3 +227,10 @@ def test_results_pickle_and_exports_say_what_made_them(call):
 def test_values_that_differ_only_by_rounding_are_constant():
     with pytest.raises(sm.DataError, match="constant"):
         sm.average_density(np.repeat([0.3, 0.1 + 0.2], 50))
+
+
+def test_numbers_that_are_typed_as_categorical_keep_their_one_slope():
+    wages = sm.load_example("wages_1976")
+    y, years, smooth = wages.log_wage, wages.education_years, wages.experience_years
+    typed = sm.partially_linear(y, years.astype("category"), smooth, 3.0)
+    assert typed.estimate == pytest.approx(sm.partially_linear(y, years, smooth, 3.0).estimate)
