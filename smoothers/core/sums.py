@@ -131,7 +131,8 @@ def local_sums(
 
     ``nodes`` is (x, weight, y, noise), with an empty noise if no variance is wanted. ``targets`` is (points, h, own,
     rest): own is the node at the point, to leave one row out of, or −1, and rest is the weight that it keeps. ``plan``
-    is a basis's (recipe, pairs, gram). ``out`` is `Sums.table`, whose variance and row weights are of coefficient ``term``.
+    is a basis's (recipe, pairs, gram). ``out`` is `Sums.table`; its variance and row weights are of coefficient
+    ``term``.
     """
     x, weight, y, noise = nodes
     points, h, owners, rest = targets

@@ -96,8 +96,8 @@ class Search:
         ladder = np.linspace(math.log(layout.sample.span[0]), self._finest, _RUNGS)
         log_h, power = np.repeat(ladder, len(_POWERS)), np.tile(_POWERS, _RUNGS)
         trials = self._try(layout.widths(log_h[:, None], power[:, None]))
-        belief = _belief(self._score(trials, self._everywhere)[:, 0] - _POWER_BONUS * power)
-        return float(belief @ power), float(belief @ log_h)
+        say = belief(self._score(trials, self._everywhere)[:, 0] - _POWER_BONUS * power)
+        return float(say @ power), float(say @ log_h)
 
     def _local(self, power: float, log_h: float) -> Array:
         """At the knots, how far log h should depart from that, as judged in windows along the rows."""
@@ -105,7 +105,7 @@ class Search:
         trials = self._try(layout.widths(log_h + _LOCAL_STEPS[:, None], power))
         scores = self._score(trials, _windows(layout.places, _WINDOW)) + _STIFFNESS * _LOCAL_STEPS[:, None] ** 2
         blend = _windows(_CENTRES, _WINDOW / 2)
-        steps = blend @ (_LOCAL_STEPS @ _belief(scores)) / blend.sum(axis=1)
+        steps = blend @ (_LOCAL_STEPS @ belief(scores)) / blend.sum(axis=1)
         return np.interp(np.interp(layout.knots, self._nodes.x[0], layout.places), _CENTRES, steps)
 
     def _score(self, trials: _Trials, windows: Array) -> Array:
@@ -142,7 +142,8 @@ class Search:
         return np.stack([fit.estimate, slope, fit.leverage]).reshape(3, *h.shape)
 
 
-def _belief(scores: Array) -> Array:
+def belief(scores: Array) -> Array:
+    """Weights exp(−score/2) down the first axis. An average under them does not jump, as a minimum does."""
     weights = np.exp((scores.min(axis=0) - scores) / 2)
     return weights / weights.sum(axis=0)
 

@@ -13,7 +13,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.engine import QUICK_REACH
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.text import percent, tex
-from smoothers.regression.adaptive import Layout, Search, explained, layout_of
+from smoothers.regression.adaptive import Layout, Search, belief, explained, layout_of
 from smoothers.regression.problem import Problem
 
 Slope = Callable[[Array], Array] | None
@@ -36,9 +36,8 @@ _FEWER_WIGGLES = (4.0, 8.0)
 # rows lie under the first few waves.
 _CROWDED = (150.0, 250.0)
 _DETAILED = (35.0, 60.0)  # The range over a spline's bandwidth. At the second, it passes 5 % of the last wave.
-_FOLLOWING = (
-    0.25  # The power of the rows' spacing that h follows. It only widens thin tails, where distances say little.
-)
+# The power of the rows' spacing that h follows. It only widens thin tails, where distances say little.
+_FOLLOWING = 0.25
 
 
 def automatic(problem: Problem, design: Layout, slope: Slope = None) -> Bandwidth:
@@ -119,7 +118,7 @@ def _spline(problem: Problem, layout: Layout) -> Array:
         information = ((_STRENGTHS * sizes / (1 + _STRENGTHS * sizes)) ** 2).sum(axis=1)
         scores.append(restricted - np.log(information + _ROUNDING))
         candidates.append(coefficients @ directions.T)
-    return (y - rest + waves @ (_belief(np.concatenate(scores)) @ np.concatenate(candidates))) / root
+    return (y - rest + waves @ (belief(np.concatenate(scores)) @ np.concatenate(candidates))) / root
 
 
 def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, design: Layout) -> Array:
@@ -140,7 +139,7 @@ def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, desi
 
     # The eye judges a line on the scale of y, where an error in η counts for more as the mean gets steeper in it.
     seen = np.ones(len(judged)) if slope is None else slope(spline[judged])
-    overall = float(_belief(distances @ (seen / np.average(seen, weights=weight))) @ ladder)
+    overall = float(belief(distances @ (seen / np.average(seen, weights=weight))) @ ladder)
     centres = np.linspace(layout.knots[0], layout.knots[-1], _CENTRES)
 
     def windows(x: Array, sd: float) -> Array:
@@ -151,11 +150,5 @@ def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, desi
 
     scores = 2 * (distances @ windows(points[:, 0], _WINDOW) + _STIFFNESS * (ladder[:, None] - overall) ** 2)
     evening = windows(centres, _EVENING)
-    logs = ladder @ _belief(scores) + np.interp(centres, layout.knots, np.log(shape))
+    logs = ladder @ belief(scores) + np.interp(centres, layout.knots, np.log(shape))
     return np.exp(np.interp(layout.knots, centres, evening @ logs / evening.sum(axis=1)))
-
-
-def _belief(scores: Array) -> Array:
-    """Weights exp(−score/2) down the first axis. An average under them does not jump, as a minimum does."""
-    weights = np.exp((scores.min(axis=0) - scores) / 2)
-    return weights / weights.sum(axis=0)
