@@ -296,7 +296,7 @@ class Shell:
     def _update_address(self) -> None:
         if self._arrived and self.store.shown is not None:
             table, theme = self.data_panel.shown, "&theme=dark" if self.view.dark_theme else ""
-            self._tab.show_address(self.link().query() + theme, table and Slip.of(table.original))
+            self._tab.show_address(self.link().query() + theme, Slip.of(table.original) if table else None)
 
     def _share(self) -> None:
         from .sharing.dialog import share_dialog
