@@ -99,8 +99,9 @@ def test_a_teachers_lesson_is_served_and_its_text_stays_text(arrive, tmp_path):
         visitor.sees(words)
         visitor.click(f"Start lesson {len(LESSONS) + 1}")
         expect(visitor.page.locator(".task").locator("visible=true")).to_have_text(words)
-        expect(dock(visitor)).to_contain_text("<b>bold</b> $x$ **y**")
+        expect(visitor.page.get_by_role("slider", name="<b>bold</b> $x$ **y**")).to_be_attached()
+        expect(visitor.page.locator(".handles").get_by_text("material/home:")).to_be_visible()
         box = main_plot(visitor).bounding_box()
         assert visitor.page.locator(".lesson").bounding_box()["width"] > 500 and box["y"] + box["height"] < 768
         visitor.drag("bold", 1.0)
-        visitor.sees("The bandwidth is 20")
+        visitor.sees("(set by hand)")

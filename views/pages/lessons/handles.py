@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from ...widgets.controls import Choice, Control, Slider, Switch
+from ...widgets.controls import Choice, Control, Slider, Switch, as_typed
 from ...widgets.selector import MANUAL
 from .lesson import Handle
 
@@ -20,16 +20,17 @@ class HandleControl:
     def __init__(self, handle: Handle) -> None:
         self._handle, self.place = handle, handle.place
         self._dragged: dict[float, float] = {}  # When the slider was last at each value.
+        label = as_typed(handle.label)
         self.control: Control
         if handle.choices:
-            self.control = Choice(handle.label, list(handle.choices))
+            self.control = Choice(label, list(handle.choices))
         elif handle.span:
             whole = all(isinstance(end, int) for end in handle.span)
             limits = (-float("inf"), float("inf"))  # The page may hold a value beyond the span.
-            self.control = Slider(handle.label, handle.span[0], handle.span, whole=whole, log=handle.log, limits=limits)
+            self.control = Slider(label, handle.span[0], handle.span, whole=whole, log=handle.log, limits=limits)
             self.control.listeners.append(lambda: self._dragged.update({self.value: time.monotonic()}))
         else:
-            self.control = Switch(handle.label, align="center")
+            self.control = Switch(label, align="center")
 
     @property
     def value(self) -> Any:
