@@ -105,3 +105,4 @@ def test_a_teachers_lesson_is_served_and_its_text_stays_text(arrive, tmp_path):
         assert visitor.page.locator(".lesson").bounding_box()["width"] > 500 and box["y"] + box["height"] < 768
         visitor.drag("bold", 1.0)
         visitor.sees("(set by hand)")
+        visitor.page.goto("about:blank")  # Or the tab would try to reconnect when this server stops.
