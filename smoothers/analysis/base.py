@@ -88,7 +88,8 @@ class Analysis:
     def basis(self) -> Self:
         """This analysis less its bandwidth, and whatever else can change without another pass over the rows."""
         settings = settings_of(self)
-        return replace(self, **{f.name: f.default for f in dataclasses.fields(self) if settings[f.name].cheap})
+        first: dict[str, Any] = {f.name: f.default for f in dataclasses.fields(self) if settings[f.name].cheap}
+        return replace(self, **first)
 
     def changed(self) -> dict[str, Any]:
         """The settings that differ from their defaults."""

@@ -63,7 +63,8 @@ class Fitted(Summarised):
         if len(own) == 1:
             return by_seriousness([*self._left_out, *merged(own)])
         # The groups' counts of dropped rows differ, so "likewise" would hide them.
-        lost = sum(np.size(self.groups[label].positions) - len(fit.rows) for label, fit in self.fits.items())
+        given = sum(len(group.positions) for group in self.groups.values() if group.positions is not None)
+        lost = given - sum(len(fit.rows) for fit in self.fits.values())
         dropped = Note(f"Dropped {count(lost, 'row')} in all, for a missing or infinite value or no weight.", "dropped")
         rest = {
             label: [note for note in notes if getattr(note, "code", "") != "dropped"] for label, notes in own.items()

@@ -154,6 +154,7 @@ class AverageAnalysis(Analysis):
             raise DataError("Choose at least one linear term that is not held fixed.")
         terms = [name for name in (*self.linear, *categories) if name not in matched]
         linear = pd.concat([in_words(self._values(rows, name)) for name in terms], axis=1)
+        bandwidth: Any
         if matched:
             codes = rows.groupby(list(matched), observed=True).ngroup().to_numpy(float, na_value=float("nan"))
             smooth, bandwidth = [Column(" and ".join(matched), codes)], _TIES_ONLY

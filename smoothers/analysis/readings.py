@@ -25,7 +25,8 @@ def read(fit: Any, points: Sequence[Column], level: float, *, new_rows: bool) ->
     values = np.full((len(names), len(shown)), np.nan)
     if shown.any():
         inside = [replace(column, values=column.values[shown]) for column in points]
-        bands = [fit.band(inside, level), *([fit.prediction_band(inside, level)] if "new_lower" in names else [])]
+        bands: list[Any] = [fit.band(inside, level)]
+        bands += [fit.prediction_band(inside, level)] if "new_lower" in names else []
         values[:, shown] = [fit.predict(inside), *(end for band in bands for end in (band.lower, band.upper))]
     return dict(zip(names, values, strict=True))
 

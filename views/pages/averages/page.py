@@ -178,7 +178,8 @@ class AveragesPage(AnalysisPage):
     def figure(self, result: AveragesResult) -> plots.Figure | None:
         if not result.matched:
             return plot.figure(result)
-        return result.within and plots.prepare(plots.curve(result.within.fits, log=result.within.log))
+        within = result.within
+        return None if within is None else plots.prepare(plots.curve(within.fits, log=within.log))
 
     def drawn(self, result: AveragesResult) -> None:
         self.selector.show(not result.matched)
