@@ -79,7 +79,7 @@ def sliders() -> Iterator[Row]:
                 visitor.page.wait_for_timeout(8000 * (n > 1000))
                 mine = _drag(visitor, visitor.page.get_by_role("slider", name=label).locator(".."), source)
                 visitor.close()
-                yield within(f"{symbol}, n = {size}", mine, "Bare page", theirs, 1.5, right=not visitor.faults)
+                yield within(f"{symbol}, n = {size}", mine, "Bare page", theirs, 1.2, right=not visitor.faults)
 
 
 def _first_plot(browser: Any, url: str, source: str) -> float:

@@ -28,7 +28,7 @@ def as_points(points: Any, columns: Sequence[Column | str]) -> Array:
         return points[:, None]  # The usual case, quickly.
     given = _one_per_column(_in_order(points, columns), d)
     if len(given) != d:
-        names = ", ".join(getattr(column, "name", column) for column in columns)  # type: ignore[misc]
+        names = ", ".join(getattr(column, "name", column) for column in columns)
         raise DataError(f"The points have {count(len(given), 'column')}, not {d}. Give {names}.")
     values = [
         as_column(each, "points").values if isinstance(column, str) else _on_axis(each, column)
@@ -45,7 +45,7 @@ def where_known(points: Array, evaluate: Callable[[Array], Array]) -> Array:
     missing = np.isnan(points)
     if not missing.any():
         return evaluate(points)
-    known = ~missing.reshape(len(points), -1).any(axis=1)
+    known = ~np.asarray(missing.reshape(len(points), -1).any(axis=1))
     return scattered(evaluate(points[known]), known)
 
 

@@ -59,9 +59,10 @@ class Rows:
 
     def take(self, index: Indices) -> "Rows":
         """Some of the rows, with the weights that they have here."""
-        weight, single, clusters = (None if v is None else v[index] for v in (self.weight, self.single, self.clusters))
+        weight, single = (None if v is None else v[index] for v in (self.weight, self.single))
+        clusters = None if self.clusters is None else self.clusters[index]
         size = len(index) if weight is None else float(weight.sum())
-        n = round(size if single is None else float((weight / single).sum()))
+        n = round(size if weight is None or single is None else float((weight / single).sum()))
         columns = [_take(column, index) for column in self.columns]
         return Rows(columns, (), n, size, weight, single, clusters, self.positions[index])
 

@@ -77,4 +77,4 @@ def restating(values: Array) -> np.ndarray:
     rows, sums, squares = known.T @ known, z.T @ known, (z * z).T @ known
     spread = np.maximum(rows * squares - sums**2, 0)
     same = (rows * (z.T @ z) - sums * sums.T) ** 2 > _SAME**2 * spread * spread.T + 1e-9 * rows**4
-    return (same & (rows >= _LEAST_ROWS)).reshape(2, count, 2, count).any(axis=(0, 2))
+    return np.asarray((same & (rows >= _LEAST_ROWS)).reshape(2, count, 2, count).any(axis=(0, 2)))

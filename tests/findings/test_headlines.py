@@ -59,6 +59,11 @@ def test_logarithms_dates_and_shares_are_in_the_datas_units():
     assert re.match(r"The share with agreed = yes rises by \d+ points", curve_headline(sm.fit_regression(X, said)))
 
 
+def test_a_lone_far_row_is_not_quoted():
+    sentence = curve_headline(sm.fit_regression(np.r_[X, 30], np.r_[X + NOISE / 9, 30]))
+    assert max(numbers(sentence)) == pytest.approx(10, abs=0.3)
+
+
 def test_groups():
     low, same, high = (sm.fit_regression(X, X + shift + np.roll(NOISE, k)) for k, shift in enumerate([0, 0, 3]))
     sentence = curve_headline({"a": low, "b": same, "c": high})

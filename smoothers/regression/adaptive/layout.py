@@ -59,7 +59,7 @@ class Layout:
     floor: Array
     finest: float
 
-    def widths(self, log_h: Array | float, power: float = 0.0) -> Array:
+    def widths(self, log_h: Array | float, power: Array | float = 0.0) -> Array:
         """exp(log_h) (r/typical)^power at the knots, limited in slope, and with the floor added in quadrature."""
         h, rise = np.exp(log_h + power * self.shape), _STEEPEST * self.knots
         from_left = np.minimum.accumulate(h - rise, axis=-1) + rise

@@ -58,7 +58,8 @@ class Clusters:
         self.mass, self.most_freedom = self._sums[0].sum(axis=1), groups - 1.0
         count = min(groups, _FOLDS)
         parts = [self._sums[:, :, fold::count].sum(axis=2) for fold in range(count)]
-        self._folds = [_Fold(_nodes(sum(parts[:f] + parts[f + 1 :]))[0], *_nodes(parts[f])) for f in range(count)]
+        others = [np.sum(parts[:fold] + parts[fold + 1 :], axis=0) for fold in range(count)]
+        self._folds = [_Fold(_nodes(rest)[0], *_nodes(part)) for rest, part in zip(others, parts, strict=True)]
         self._within = max(self._squares - sum(float(f.held.weight @ f.held.y**2) for f in self._folds), 0.0)
         self._range = float(sample.y.min()), float(sample.y.max())
         self._floors: dict[tuple[object, ...], list[Array]] = {}

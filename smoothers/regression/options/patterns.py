@@ -48,8 +48,8 @@ def is_serial(sample: Sample) -> bool:
         if cycle_length(nodes.y):
             return True
         residuals = clipped(_detrended(nodes.x[0], _without_spikes(nodes)))
-        products, squares = products + residuals[1:] @ residuals[:-1], squares + residuals @ residuals
-        chance += residuals[1:] ** 2 @ residuals[:-1] ** 2  # The variance of those products, however unequal the noise.
+        products, squares = products + float(residuals[1:] @ residuals[:-1]), squares + float(residuals @ residuals)
+        chance += float(residuals[1:] ** 2 @ residuals[:-1] ** 2)  # Those products' variance, under any noise.
         # Where times repeat, a pattern in their means must also stand out from the scatter of the rows at each.
         needed += 0.25 * len(residuals) * float(nodes.scatter.sum() / nodes.weight.sum() * np.mean(1 / nodes.rows))
     if squares <= max(needed, _ROUNDING):

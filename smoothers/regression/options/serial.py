@@ -45,12 +45,13 @@ class Serial:
         if steps := cycle_length(y):
             cycles, self.cycle = np.arange(len(y)) // steps, steps * float(np.median(np.diff(sites.x[0])))
             # The usual cycle is taken out first, for the sake of a last one that is cut short.
-            sums = [np.bincount(cycles, self.mass * v) for v in (1.0, sites.x[0], y - usual_cycle(y, steps))]
+            values = (1.0, sites.x[0], y - usual_cycle(y, steps))
+            sums = [np.bincount(cycles, self.mass * v).astype(float) for v in values]
             self.mass, y = sums[0], sums[2] / sums[0]
             sites = self.sites = Sites((sums[1] / sums[0])[None], cycles[sites.of_row])
         given, single = observed.rows.weight, observed.rows.single
         totals = self.mass if working is observed else sites.total(given)
-        rows = totals if single is None else totals**2 / sites.total(given * single)
+        rows = totals if given is None or single is None else totals**2 / sites.total(given * single)
         self._scale, self._rows = np.sqrt(totals / self.mass), rows / np.median(rows)
         self.series = fit_series(sites.x[0], y, self._scale, self._rows, _FINEST_IN_CYCLES if steps else _FINEST)
         self.most_freedom = self.series.freedom

@@ -43,7 +43,7 @@ class Blocks:
 @compiled
 def _equal_counts(n: float, count: int) -> Array:
     """The remainder goes to the last block, as in R."""
-    edges = np.arange(count + 1) * (n // count)
+    edges = np.arange(count + 1, dtype=np.float64) * (n // count)
     edges[count] = n
     return edges
 

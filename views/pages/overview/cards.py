@@ -47,7 +47,7 @@ class Cards(JSComponent):
         self._opened, self.cards = opened, list[Card]()
         self.on_msg(self._clicked)
 
-    def show(self, heading: str, cards: Sequence[Card]) -> None:
+    def fill(self, heading: str, cards: Sequence[Card]) -> None:
         self.cards = list(cards)
         self.param.update(heading=heading, items=[card.shown() for card in cards])
 

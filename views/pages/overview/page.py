@@ -86,7 +86,7 @@ class OverviewPage(Page):
         for grid, heading in ((self._curves, "The strongest curves"), (self._columns, "Each column")):
             cards = [card for (owner, _), card in zip(jobs, made, strict=False) if owner is grid]
             if cards != grid.cards and (cards or not any(owner is grid for owner, _ in jobs)):
-                grid.show(heading * bool(cards), cards)
+                grid.fill(heading * bool(cards), cards)
         if len(made) < len(jobs):
             self._runner.submit(partial(_batch, jobs[len(made) :]), lambda more: self._stream(jobs, made + more))
         else:
@@ -104,7 +104,7 @@ class OverviewPage(Page):
     def _clear(self, markup: str) -> None:
         self._sentence.object, self._method.object, self._more.visible, self._wanted = markup, "", False, _CURVES
         for grid in (self._curves, self._columns):
-            grid.show("", [])
+            grid.fill("", [])
 
     def _fail(self, message: str) -> None:
         self._clear(text.paragraph(message, "problem"))
