@@ -18,7 +18,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 90  # Seconds. A first visit may have to wait for the compiler.
+PATIENCE = 180  # Seconds. A first visit may wait for the compiler, and 3-D views are drawn without a graphics card.
 expect.set_options(timeout=PATIENCE * 1000)
 
 _READ_SOURCE = """(name) => {
