@@ -2,19 +2,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
-LIBRARY_TESTS := tests --ignore tests/browser --ignore tests/views --ignore tests/test_docs.py
+# Less the simulations, which are slow, and test the statistics rather than the dependencies.
+LIBRARY_TESTS := tests $(addprefix --ignore tests/,browser views test_docs.py studies/test_tables.py \
+	studies/test_situations.py averages/test_auto.py regression/multivariate/test_paper.py)
 # The library runs its own threads, and BLAS's only compete with them.
 export OPENBLAS_NUM_THREADS ?= 1
 # Without bytecode, every process that a test or a benchmark starts would compile pandas and Panel again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lowest lint docs gallery bench tables browser nginx
+.PHONY: run test test-full lowest lint docs gallery bench tables browser nginx
 
 run: .venv/has-app
 	$(BIN)/smoothers serve $(ARGS)
 
 test: .venv/has-test browser nginx
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+
+test-full: .venv/has-test browser
+	$(BIN)/pytest -n auto --maxprocesses 4 -m full tests/browser $(ARGS)
 
 # The library's tests, with each dependency at the lowest version that pyproject.toml allows.
 lowest: .venv/has-lowest

@@ -66,7 +66,7 @@ def in_view_together(visitor):
     return across and down and reachable and bool(controls)
 
 
-@pytest.mark.parametrize("number", ANSWERS)
+@pytest.mark.parametrize("number", [1, 7, *(pytest.param(k, marks=pytest.mark.full) for k in range(2, 7))])
 def test_a_lesson_works_on_a_phone(arrive, number):
     visitor, lesson = arrive(**PHONE), LESSONS[number - 1]
     visitor.open("lessons").click(f"Start lesson {number}")

@@ -28,7 +28,10 @@ def test_a_copied_link_opens_the_same_plot(arrive):
     shows(arrive(visitor.page.url).open(), fit)
 
 
-@pytest.mark.parametrize("page", ["curve", "density", "surface", "variance", "averages"])
+@pytest.mark.parametrize(
+    "page",
+    ["curve", "surface", "averages", *(pytest.param(page, marks=pytest.mark.full) for page in ("density", "variance"))],
+)
 def test_every_export(page, arrive, tmp_path):
     visitor = arrive().open(page, example="air_quality")
     sentence = visitor.page.locator(".sentence").first.inner_text()
