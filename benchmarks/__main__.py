@@ -22,6 +22,7 @@ SUITES = {
     "columns": ("Every selector on real columns", "real_data", "robustness"),
     "files": ("Reading files", "files", "rows"),
     "sliders": ("Slider to repaint", "dashboard", "sliders"),
+    "overview": ("The Overview", "dashboard", "overview"),
     "first": ("The first run", "dashboard", "first_run"),
     "starts": ("Starting", "dashboard", "starts"),
     "class": ("A class", "classroom", "rows"),

@@ -56,14 +56,14 @@ class Look:
         clear = [each for each in self.relations(response) if each.score >= _CLEAR]
         if response is None or response not in self.survey.responses:
             if not clear:
-                return "No two columns of numbers go clearly together." if self.relations(None) else self._lone()
+                return "No column of numbers explains much of another." if self.relations(None) else self._lone()
             best, others = clear[0], [f"{each.y} with {each.x}" for each in clear[1:_NAMED]]
             then = f" Next {'comes' if len(others) == 1 else 'come'} {listed(others)}." if others else ""
             return f"{best.y} goes most strongly with {best.x}, which explains {_share(best)} of its variance.{then}"
         groups = [each for each in self.survey.categories(response) if each.score >= _CLEAR]
         among = f" Of the categories, it differs most by {_ranked(groups)}." if groups else ""
         if not clear:
-            return f"{response} goes clearly with no column of numbers.{among}"
+            return f"No column of numbers explains much of {response}.{among}"
         return f"{response} goes most strongly with {_ranked(clear)}.{among}"
 
     def method(self) -> str:
@@ -83,7 +83,7 @@ class Look:
 
     def curve(self, relation: Relation) -> Card:
         title = f"{relation.y} on {relation.x}"
-        detail = f"Explains {_share(relation)}" if relation.score >= _CLEAR else "No clear relation"
+        detail = f"Explains {_share(relation)}" if relation.score >= _CLEAR else f"Explains under {percent(_CLEAR)}"
         outcome = "binary" if self.survey.roles[relation.y] == "binary" else "continuous"
         analysis = RegressionAnalysis(x=relation.x, y=relation.y, weights=self.weights, outcome=outcome)
         try:
