@@ -144,7 +144,7 @@ def as_pandas(data: Any) -> Any:
         return pd.Series(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
         return pd.DataFrame(data)
-    if type(data).__module__.partition(".")[0] in _OWN_MODULES:
+    if isinstance(data, Column) or type(data).__module__.partition(".")[0] in _OWN_MODULES:
         return data
     import narwhals as nw
 
