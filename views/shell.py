@@ -38,6 +38,9 @@ PAGES = {
     "lab": ("Lab", "LabPage"),
     "lessons": ("Lessons", "LessonsPage"),
 }
+# Panel tells only one browser of a component that is defined after visitors have arrived, so these load with the shell.
+for _module in (".drawing.turning", ".pages.overview.cards"):
+    import_module(_module, __package__)
 LANDING = "overview"  # Where a visitor's own table first appears.
 _LARGE_SAMPLE = 20_000  # Rows, above which a link's simulation is drawn off the event loop.
 _ASK_FOR_TABLE = "This link is for a table that never left its owner. Drop the same file in, and its settings return."

@@ -1,6 +1,8 @@
 """Each private part of a library that we touch. A failure here means that the library has changed it."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -76,3 +78,13 @@ def test_the_dashboard_touches_no_private_part_anywhere_else():
     assert {
         (file.name, name) for file, text in sources.items() for name in reach.findall(text) if name not in ours
     } == set()
+
+
+def test_every_component_is_defined_before_the_first_visitor():
+    """Panel sends a later definition to one browser only, and the others' pages then stop."""
+    root = Path(__file__).parents[2]
+    files = [file for file in (root / "views").rglob("*.py") if "(JSComponent):" in file.read_text(encoding="utf-8")]
+    modules = {".".join(file.relative_to(root).with_suffix("").parts) for file in files}
+    code = "import sys, views.shell; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=root).stdout
+    assert modules and modules <= set(loaded.split())

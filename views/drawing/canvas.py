@@ -14,6 +14,7 @@ from smoothers import plots
 from ..session.runner import Runner, on_loop
 from ..widgets import text
 from ..widgets.controls import respond, stack
+from .turning import Turning
 
 Tapped = Callable[[float, float], None]
 _FLAT, _SOLID = "Map", "3-D"
@@ -122,8 +123,6 @@ class Canvas:
         return switch
 
     def _draw_solid(self) -> None:
-        from .turning import Turning
-
         assert self._figure is not None
         if self._turning is None:
             self._turning = Turning(sizing_mode="stretch_width", margin=(16, 10, 0, 10))

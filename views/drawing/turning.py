@@ -1,4 +1,4 @@
-"""The three-dimensional view. It is imported, and its scripts are fetched, only when someone first asks for it."""
+"""The three-dimensional view. Its scripts are fetched only when someone first asks for it."""
 
 from typing import ClassVar
 
