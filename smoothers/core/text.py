@@ -12,6 +12,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def listed(parts: Sequence[str]) -> str:
+    """'a', 'a and b', or 'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
 def percent(share: SupportsFloat) -> str:
     """Such as '12 %'. A share too small to show rounds up."""
     return f"{max(round(100 * float(share)), 1)} %"

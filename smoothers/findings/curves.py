@@ -8,9 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from smoothers.core.compiled import Array
-from smoothers.core.text import plain
+from smoothers.core.text import listed, plain
 from smoothers.findings.moves import LEVEL, pivots, strict_level
-from smoothers.findings.words import Wording, listed, number, rounded
+from smoothers.findings.words import Wording, number, rounded
 from smoothers.regression import RegressionFit
 
 # A sentence quotes no point whose band is both this many times its usual width and this share of the curve's range.

@@ -6,9 +6,10 @@ import numpy as np
 
 from smoothers.core.columns import as_column
 from smoothers.core.compiled import Array
+from smoothers.core.text import listed
 from smoothers.density import DensityFit
 from smoothers.findings.moves import LEVEL, pivots, strict_level
-from smoothers.findings.words import Wording, listed, number
+from smoothers.findings.words import Wording, number
 
 _MOST_NAMED = 4  # Modes.
 _SLIGHT = 0.02  # A mode lower than this share of the highest is a few stray rows.

@@ -1,7 +1,7 @@
 """Columns and their values as a sentence names them: in the data's units, whatever scale was fitted."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,8 +66,3 @@ def rounded(value: float, span: float) -> str:
 
 def number(count: int) -> str:
     return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
-
-
-def listed(parts: Sequence[str]) -> str:
-    """'a', 'a and b', or 'a, b and c'."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

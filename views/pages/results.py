@@ -13,7 +13,7 @@ import smoothers as sm
 from smoothers import DataError, Note, Selector, Step
 from smoothers.analysis import Analysis, Fitted
 from smoothers.studies import predictor_names
-from smoothers.text import plain
+from smoothers.text import listed, plain
 
 from ..data.datasets import Dataset
 from ..widgets import text
@@ -156,4 +156,4 @@ def bandwidth_words(fitted: Fitted) -> str:
         widths = [f"{width} in {fitted.log.get(c.name, c.name)}" for width, c in zip(widths, columns, strict=True)]
     verb = ("is" if len(h) == 1 else "are") if bandwidth.local is None else ("varies" if len(h) == 1 else "vary")
     around = " around" * (bandwidth.local is not None)
-    return f"The bandwidth{'s' * (len(h) > 1)} {verb}{around} {text.listed(widths)} ({how})."
+    return f"The bandwidth{'s' * (len(h) > 1)} {verb}{around} {listed(widths)} ({how})."

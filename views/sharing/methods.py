@@ -6,9 +6,7 @@ import numpy as np
 
 import smoothers as sm
 from smoothers.analysis import Fitted
-from smoothers.text import plain
-
-from ..widgets.text import listed
+from smoothers.text import listed, plain
 
 # Each work as a sentence cites it, and the rest of its reference.
 _WORKS = {

@@ -3,7 +3,7 @@
 import html
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -86,11 +86,6 @@ def chosen_by(family: Family, selector: str) -> str:
         return "set by hand" if selector == "manual" else "chosen automatically"
     label = registered(family)[selector].label
     return label if label.split()[0].isupper() or "–" in label or "'" in label else label[0].lower() + label[1:]
-
-
-def listed(items: Sequence[str]) -> str:
-    """Such as 'a, b and c'."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def width(column: Column, h: float, *, logged: bool = False) -> str:

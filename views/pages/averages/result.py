@@ -11,10 +11,9 @@ import smoothers as sm
 from smoothers import Note, Step
 from smoothers.analysis import ESTIMANDS, Fitted, RegressionAnalysis
 from smoothers.averages import diagnostics
-from smoothers.text import plain
+from smoothers.text import listed, plain
 
 from ...data.datasets import Dataset
-from ...widgets import text
 from ..results import Result, bandwidth_words
 
 SLOPE, DERIVATIVE, DENSITY, COVARIANCE = ESTIMANDS
@@ -55,7 +54,7 @@ class AveragesResult(Result):
     def steps(self) -> Sequence[Step]:
         if not self.matched:
             return super().steps()
-        return [Step(f"Only rows with the same {text.listed(self.matched)} are compared, so no bandwidth is needed.")]
+        return [Step(f"Only rows with the same {listed(self.matched)} are compared, so no bandwidth is needed.")]
 
     def table(self) -> pd.DataFrame:
         """The estimates with their intervals, beside least squares where that compares."""
@@ -83,7 +82,7 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> AveragesResul
     shared: dict[str, Any] = {"dataset": dataset, "fitted": fitted, "identity": (dataset, key, term), "term": term}
     if matched:
         estimates = {label: diagnostics.estimate(each, wait=True) for label, each in fitted.fits.items()}
-        said = Note(f"Rows are compared only with others of the same {text.listed(matched)}.", "ties")
+        said = Note(f"Rows are compared only with others of the same {listed(matched)}.", "ties")
         return AveragesResult(
             **shared,
             sentence=_sentence(fitted, estimates, term, matched),
@@ -143,7 +142,7 @@ def _sentence(fitted: Fitted, estimates: Estimates, term: int, matched: Sequence
             at = list(fit.names).index(name)
             margin = fit.critical(0.95) * found.stderr[at]
             values.append(_amount(found.value[at], margin, is_factor) + f" for {label}" * bool(label))
-    value = text.listed(values)
+    value = listed(values)
     if analysis.estimand == DENSITY:
         return f"The density of {name}, averaged over the rows, is {value}."
     y = f"log10({analysis.y})" if analysis.y in analysis.log else analysis.y
@@ -151,12 +150,10 @@ def _sentence(fitted: Fitted, estimates: Estimates, term: int, matched: Sequence
         how = "averaged with most weight where rows are dense" if analysis.rescaled else "times the density, averaged"
         return f"The slope of {y} in {name}, {how}, is {value}."
     if analysis.estimand == COVARIANCE:
-        held = text.listed(matched or analysis.smooth)
+        held = listed(matched or analysis.smooth)
         return f"With {held} held fixed, the covariance of {name} and {y}, weighted by the density, is {value}."
     column = fitted.fit.terms[term]
-    held = text.listed(
-        [each for each in (*analysis.smooth, *analysis.linear) if each != fitted.log.get(column, column)]
-    )
+    held = listed([each for each in (*analysis.smooth, *analysis.linear) if each != fitted.log.get(column, column)])
     step = (
         name
         if column != name

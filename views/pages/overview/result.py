@@ -9,10 +9,9 @@ import pandas as pd
 from smoothers import DataError, as_column, plots
 from smoothers.analysis import DensityAnalysis, Filter, RegressionAnalysis
 from smoothers.findings import Relation, Survey, survey
-from smoothers.text import count, percent
+from smoothers.text import count, listed, percent
 
 from ...data.datasets import Dataset
-from ...widgets.text import listed
 from .cards import Card
 
 _CLEAR = 0.02  # Of the variance. Noise alone can explain less than this in the best of many pairs.
