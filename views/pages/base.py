@@ -113,7 +113,8 @@ class AnalysisPage(Page):
         self._steps = pn.pane.Bokeh(text.steps_pane(()), sizing_mode="stretch_width")
         self._runner = Runner(self._fail, self._show_progress)
         self._extras = Runner(lambda message: setattr(store, "message", message))
-        self._diagnostics = Runner(lambda message: self._show_diagnostic(text.pane(text.paragraph(message, "problem"))))
+        self._diagnostics = Runner(partial(self._say_in_tab, "problem"), self._show_wait)
+        self._tab_on_show: str | None = None
 
     def lay_out(self, controls: Sequence[Any], below: Sequence[Any] = ()) -> None:
         """Place the sidebar's controls, and those that go under the plot. Urgent notes follow the first of those."""
@@ -308,7 +309,16 @@ class AnalysisPage(Page):
                 self._steps.object.text = text.step_list(self.result.steps())
                 self._show_diagnostic(self._steps)
 
+    def _say_in_tab(self, kind: str, words: str) -> None:
+        self._show_diagnostic(text.pane(text.paragraph(words, kind)))
+
+    def _show_wait(self, busy: bool) -> None:
+        """A slow diagnostic must not leave another's plot under its title."""
+        if busy and self._tab_on_show != self._tabs.open:
+            self._say_in_tab("quiet", "Working…")
+
     def _show_diagnostic(self, content: Any) -> None:
+        self._tab_on_show = self._tabs.open
         if self._diagnostic.objects != [content]:  # New children make Bokeh walk the whole document.
             self._diagnostic.objects = [content]
 
