@@ -23,12 +23,17 @@ function clock(hours) {
   const minutes = Math.round(hours * 60), within = minutes == 1440 ? 1440 : (minutes % 1440 + 1440) % 1440
   return [Math.floor(within / 60), within % 60].map((part) => String(part).padStart(2, "0")).join(":")
 }
+function with_power(value) {
+  const [digits, power] = Number(value.toPrecision(6)).toExponential().split("e")
+  const raised = [...String(Number(power))].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻").join("")
+  return `${digits}×10${raised}`.replace(/^1×/, "").replace("-", "−")
+}
 function tick_label(tick, ticks, kind) {
   if (kind == "time") return clock(tick)
   const largest = Math.max(...ticks.map(Math.abs)), size = kind == "log" ? tick : largest
   const step = ticks.length > 1 ? Math.abs(ticks[1] - ticks[0]) : largest
   if (Math.abs(tick) < 1e-6 * step && kind != "log") tick = 0
-  if (size && !(1e-6 <= size && size < 1e12)) return tick ? Number(tick.toPrecision(6)).toExponential().replace(/-/g, "−") : "0"
+  if (size && !(1e-4 <= size && size < 1e12)) return tick ? with_power(tick) : "0"
   const [values, slack] = kind == "log" ? [[tick], 1e-6 * tick] : [ticks, 1e-6 * step]
   let places = 0
   while (places < 15 && values.some((value) => Math.abs(value.toFixed(places) - value) > slack)) places++

@@ -18,6 +18,8 @@ Span = tuple[float, float]
 MILLISECONDS_PER_DAY = 86_400_000.0
 _PIXELS_PER_LETTER = 7
 _GROUPED_FROM = 10_000  # Smaller numbers may be years, which take no comma.
+_WRITTEN_OUT = (1e-4, 1e12)  # Beyond these sizes a reader would have to count zeros.
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUND_FAMILIES = (
     (1,),
     (1, 3),
@@ -119,6 +121,8 @@ def tick_labels(ticks: Sequence[float], *, log: bool = False) -> list[str]:
 
     >>> tick_labels([0, 300_000, 600_000]), tick_labels([1990, 2000]), tick_labels([-0.5, 0, 0.25])
     (['0', '300,000', '600,000'], ['1990', '2000'], ['−0.50', '0.00', '0.25'])
+    >>> tick_labels([0, 5e-6, 1e-5, 1.5e-5])
+    ['0', '5×10⁻⁶', '10⁻⁵', '1.5×10⁻⁵']
     """
     largest = max(map(abs, ticks), default=0.0)
     comma = "," * bool(largest >= _GROUPED_FROM)
@@ -129,12 +133,17 @@ def tick_labels(ticks: Sequence[float], *, log: bool = False) -> list[str]:
 
     def written(tick: float) -> str:
         size = abs(tick) if log else largest
-        if size and not 1e-6 <= size < 1e12:
-            return f"{tick if log or abs(tick) > 1e-6 * step else 0:.6g}"
+        if size and not _WRITTEN_OUT[0] <= size < _WRITTEN_OUT[1]:
+            return _with_power(tick) if log or abs(tick) > 1e-6 * step else "0"
         places = decimals([tick], 1e-6 * size) if log else decimals(ticks, 1e-6 * step)
         return f"{round(tick, places) + 0:{comma}.{places}f}"
 
     return [written(float(tick)).replace("-", "−") for tick in ticks]
+
+
+def _with_power(value: float) -> str:
+    digits, power = f"{value:.5e}".split("e")
+    return f"{float(digits):g}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
 
 
 def round_logs(low: float, high: float, least: int = 3, most: int = 7) -> list[float]:

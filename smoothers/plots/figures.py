@@ -16,6 +16,7 @@ from smoothers.plots.marks import Mark
 
 MAIN_HEIGHT = 420
 SMALL_HEIGHT = 320
+THIN = 200  # Pixels of height, below which a vertical axis has room for only three ticks.
 
 
 @dataclass(frozen=True)

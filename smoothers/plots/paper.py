@@ -20,7 +20,7 @@ from matplotlib.patches import Patch
 from smoothers.plots import elements, reliefs
 from smoothers.plots.axes import Axis, clock_ticks, fitted, round_logs, tick_labels
 from smoothers.plots.contours import SEQUENTIAL, blend
-from smoothers.plots.figures import Chart, Figure, Relief
+from smoothers.plots.figures import THIN, Chart, Figure, Relief
 from smoothers.plots.marks import Mark
 
 DOTS_PER_INCH = 300
@@ -140,7 +140,7 @@ def _label(chart: Chart, axes: Any, width: float, over_strip: bool) -> None:
 def finish(chart: Chart, axes: Any, width: float = _PIXELS) -> None:
     """What HoloViews has no option for in Matplotlib: ticks in plain words, and the colour bar."""
     _set_ticks(axes.xaxis, chart.x, 4 if width < 450 else 8)
-    _set_ticks(axes.yaxis, chart.y, 3 if chart.strip else 4 if chart.height < 300 else 7)
+    _set_ticks(axes.yaxis, chart.y, 3 if chart.height < THIN else 4 if chart.height < 300 else 7)
     axes.tick_params(labelsize=8, width=0.6, length=3)
     axes.spines[["top", "right"]].set_visible(not chart.grid)
     for side in (axes.xaxis, axes.yaxis):  # HoloViews counts its layers from zero.

@@ -22,7 +22,7 @@ from bokeh.models import (
 
 from smoothers.examples import ASSETS
 from smoothers.plots.axes import Axis, fitted, round_logs, round_steps, tick_labels
-from smoothers.plots.figures import Chart, ColourScale
+from smoothers.plots.figures import THIN, Chart, ColourScale
 from smoothers.plots.marks import Mark
 
 NARROW = 450  # Pixels of width, or two thirds of that in height, below which an axis gets fewer ticks.
@@ -47,7 +47,7 @@ def finish(plot: Any, chart: Chart, *, narrow: bool) -> None:
             renderer.glyph.padding = (2, 1)
     sides = (plot.below[0], chart.x, narrow), (plot.left[0], chart.y, 1.5 * chart.height < NARROW)
     for dimension, (side, axis, few) in enumerate(sides):
-        most = 3 if dimension and chart.strip else 4 if few else 7
+        most = 3 if dimension and chart.height < THIN else 4 if few else 7
         if axis.kind == "date":
             side.ticker = DatetimeTicker(desired_num_ticks=most)
             context = DatetimeTickFormatter(
