@@ -4,17 +4,9 @@ The public names are those exported here, and by the packages that the API page 
 """
 
 from importlib import import_module
+from threading import RLock
 from typing import TYPE_CHECKING, Any
 
-from smoothers.averages import (
-    Average,
-    MBootstrap,
-    PowellStoker,
-    average_density,
-    average_derivative,
-    conditional_covariance,
-    partially_linear,
-)
 from smoothers.core.columns import Column, as_column, as_columns, as_pandas
 from smoothers.core.compiled import Array, cores
 from smoothers.core.errors import DataError, ExtrapolationWarning
@@ -24,31 +16,40 @@ from smoothers.core.notes import Note
 from smoothers.core.results import Band, Bandwidth, Step
 from smoothers.core.rows import Rows
 from smoothers.core.selectors import Family, Option, Selector, option, register, registered
-from smoothers.density import Adaptive as AdaptiveDensity
-from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
 from smoothers.examples import ASSETS, EXAMPLES, example_path, load_example
-from smoothers.regression import (
-    Adaptive,
-    CrossValidation,
-    DirectPlugIn,
-    LocalMSE,
-    MultivariatePlugIn,
-    MultivariateRuleOfThumb,
-    Partition,
-    PredictionBand,
-    RegressionFit,
-    RuleOfThumb,
-    SolveTheEquation,
-    VarianceStabilizing,
-    explain_residuals,
-    fit_regression,
-    noise_variance,
-    optimal_bandwidth,
-)
 
 if TYPE_CHECKING:
     from smoothers import plots as plots
+    from smoothers.averages import (
+        Average,
+        MBootstrap,
+        PowellStoker,
+        average_density,
+        average_derivative,
+        conditional_covariance,
+        partially_linear,
+    )
     from smoothers.dashboard import explore as explore
+    from smoothers.density import Adaptive as AdaptiveDensity
+    from smoothers.density import Cheng, DensityFit, LeastSquaresCV, SheatherJones, Silverman, fit_density
+    from smoothers.regression import (
+        Adaptive,
+        CrossValidation,
+        DirectPlugIn,
+        LocalMSE,
+        MultivariatePlugIn,
+        MultivariateRuleOfThumb,
+        Partition,
+        PredictionBand,
+        RegressionFit,
+        RuleOfThumb,
+        SolveTheEquation,
+        VarianceStabilizing,
+        explain_residuals,
+        fit_regression,
+        noise_variance,
+        optimal_bandwidth,
+    )
     from smoothers.sklearn import KernelDensity as KernelDensity
     from smoothers.sklearn import KernelRegressor as KernelRegressor
     from smoothers.studies import (
@@ -138,12 +139,24 @@ __all__ = [
     "simulate",
 ]  # fmt: skip
 
-# These modules, and these names from them, load on first use: their libraries are slow to import, or optional.
+# These modules, and these names from them, load on first use, so that a program pays only for what it calls.
 _LAZY = {
     "analysis": (),
+    "averages": (
+        "Average", "MBootstrap", "PowellStoker", "average_density", "average_derivative", "conditional_covariance",
+        "partially_linear",
+    ),
     "dashboard": ("explore",),
+    "density": (
+        "AdaptiveDensity", "Cheng", "DensityFit", "LeastSquaresCV", "SheatherJones", "Silverman", "fit_density",
+    ),
     "findings": (),
     "plots": (),
+    "regression": (
+        "Adaptive", "CrossValidation", "DirectPlugIn", "LocalMSE", "MultivariatePlugIn", "MultivariateRuleOfThumb",
+        "Partition", "PredictionBand", "RegressionFit", "RuleOfThumb", "SolveTheEquation", "VarianceStabilizing",
+        "explain_residuals", "fit_regression", "noise_variance", "optimal_bandwidth",
+    ),
     "sklearn": ("KernelDensity", "KernelRegressor"),
     "studies": (
         "AverageModel", "DensityModel", "Design", "LocalTheory", "RegressionModel", "Situation", "Study", "Variant",
@@ -152,15 +165,19 @@ _LAZY = {
     "tables": ("Table", "read_table"),
     "text": (),
 }  # fmt: skip
+_RENAMED = {"AdaptiveDensity": "Adaptive"}
+_LOADING = RLock()  # Two threads that enter a package at different modules may each see the other's half made.
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _LAZY.items():
         if name == module or name in names:
-            loaded = import_module(f"smoothers.{module}")
-            return loaded if name == module else getattr(loaded, name)
+            with _LOADING:
+                loaded = import_module(f"smoothers.{module}")
+            globals()[name] = found = loaded if name == module else getattr(loaded, _RENAMED.get(name, name))
+            return found
     raise AttributeError(f"module 'smoothers' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__, "explore"})
+    return sorted({*globals(), *__all__, *_LAZY, "explore"})

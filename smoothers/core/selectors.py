@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from numbers import Integral, Real
 from typing import Any, ClassVar, Literal, TypeVar
 
@@ -102,18 +103,27 @@ class Selector:
 
 
 _REGISTER: dict[tuple[Family, str], type[Selector]] = {}
+_PACKAGES = {"regression": "smoothers.regression", "density": "smoothers.density", "average": "smoothers.averages"}
 SelectorClass = TypeVar("SelectorClass", bound=type[Selector])
+
+
+def _load(family: Family) -> None:
+    """A family's own selectors register themselves when its package is imported, which waits until it is needed."""
+    if family in _PACKAGES:
+        import_module(_PACKAGES[family])
 
 
 def register(selector: SelectorClass) -> SelectorClass:
     """Make a selector known by its name, everywhere."""
+    _load(selector.family)  # First, so that a user's selector can replace one of ours.
     _REGISTER[selector.family, selector.name] = selector
     return selector
 
 
 def registered(family: Family, d: int | None = None) -> dict[str, type[Selector]]:
     """The selectors of a family (those for ``d`` columns, if given) by name, with ``auto`` first."""
-    found = [s for s in _REGISTER.values() if s.family == family and (d is None or d in s.dimensions)]
+    _load(family)
+    found = [s for s in list(_REGISTER.values()) if s.family == family and (d is None or d in s.dimensions)]
     return {selector.name: selector for selector in sorted(found, key=lambda s: s.name != "auto")}
 
 
