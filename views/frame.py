@@ -1,5 +1,6 @@
 """What stands around every page: the header, the sidebar, messages and dialogs."""
 
+from base64 import b64encode
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from smoothers import ASSETS
 from .widgets import text
 from .widgets.controls import button, row, stack
 
+# Given a file, Panel would import Matplotlib's figures, to ask whether it is one.
+_LOGO = f"data:image/svg+xml;base64,{b64encode((ASSETS / 'logo.svg').read_bytes()).decode()}"
 _INK = "#17324d"
 _THEME = {
     "light": {"palette": {"primary": {"main": "#0f6aa8"}}, "shape": {"borderRadius": 6}},
@@ -54,8 +57,8 @@ class Frame:
         self.view = pmui.Page(
             title="Smoothers",
             site_url="",  # A link to "/" would leave a proxy's prefix.
-            logo=str(ASSETS / "logo.svg"),
-            favicon=str(ASSETS / "logo.svg"),
+            logo=_LOGO,
+            favicon=_LOGO,
             header=[self.navigation, button("Share", share, icon="ios_share", variant="text", align="center")],
             sidebar=[self._sidebar],
             main=[stack(tab, self._message, self.banner, self.main, self._dialogs, margin=(0, 6))],

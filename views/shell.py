@@ -64,6 +64,7 @@ class Shell:
         self._tab.received, self._tab.refused = self._receive, self.data_panel.refuse
         self.store.param.watch(self._show_message, "message")
         in_browser = getattr(pn.state.curdoc, "session_context", None) is not None
+        self.store.plot_only = in_browser
         if not in_browser:
             frame.fill_sidebar()
         if in_browser and link.table and not self._table_for(link):
@@ -177,7 +178,7 @@ class Shell:
 
     def _arrive(self, key: str, slip: Slip | None) -> None:
         """The browser has the page. If it has been here before, its uploads may still be in their locker."""
-        self._arrived = True
+        self._arrived, self.store.plot_only = True, False
         self._frame.fill_sidebar()
 
         def carry_on(tables: list[Own]) -> None:

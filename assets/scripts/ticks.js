@@ -37,8 +37,8 @@ function tick_label(tick, ticks, kind) {
   const [values, slack] = kind == "log" ? [[tick], 1e-6 * tick] : [ticks, 1e-6 * step]
   let places = 0
   while (places < 15 && values.some((value) => Math.abs(value.toFixed(places) - value) > slack)) places++
-  const format = {minimumFractionDigits: places, maximumFractionDigits: places, useGrouping: largest >= 1e4}
-  return tick.toLocaleString("en-US", format).replace("-", "−")
+  const written = tick.toFixed(places).replace("-", "−") // toLocaleString would double the time of a repaint.
+  return largest < 1e4 ? written : written.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","))
 }
 function reading(value, kind) {
   if (!isFinite(value)) return "…"

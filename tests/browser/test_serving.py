@@ -101,6 +101,7 @@ def test_a_class_behind_a_proxy_signs_in_reloads_and_outlasts_a_restart(arrive, 
             assert faults_in(server.log()) == []
             visitor.close()
     visitor.forgive("502")
+    visitor.forgive("ERR_INCOMPLETE_CHUNKED_ENCODING")  # A worker may end while it is sending the page.
 
 
 def test_panel_serve_shows_nothing_while_a_password_is_set(arrive):

@@ -32,12 +32,12 @@ def line():
 
 @pytest.fixture(scope="module")
 def ours(line, tmp_path_factory):
-    """Its file is deleted once it has started, so no visit can read that again."""
+    """It warms up as an installed one does. Its file is deleted once it has started, so no visit can read that."""
     folder = tmp_path_factory.mktemp("served")
     (scratch := folder / "scratch").mkdir()
     file, origin = table(folder, "served"), f"127.0.0.1:{line.port}"
     arguments = [str(file), "--origin", origin, "--memory", str(MEGABYTES)]
-    with running(smoothers_serve, *arguments, env={"TMPDIR": str(scratch)}) as server:
+    with running(smoothers_serve, *arguments, env={"TMPDIR": str(scratch), "SMOOTHERS_WARM_UP": "1"}) as server:
         file.unlink()
         line.target, server.url = server.port, f"http://{origin}/"
         yield server

@@ -70,6 +70,12 @@ def test_bokehjs_still_lists_new_models_where_we_correct_them():
         assert part in source
 
 
+def test_bokehjs_still_reads_css_overrides_where_we_skip_them():
+    source = (bokehjs_path() / "js" / "bokeh.js").read_text(encoding="utf-8")
+    module = source.split("/* core/visuals/visual.js */")[1].split("/* core/")[0]
+    assert "_get_css_value(name) {" in module and "exports.VisualProperties =" in module
+
+
 def test_the_dashboard_touches_no_private_part_anywhere_else():
     sources = {file: file.read_text(encoding="utf-8") for file in Path(internals.__file__).parents[1].rglob("*.py")}
     del sources[Path(internals.__file__)]

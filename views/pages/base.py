@@ -1,6 +1,8 @@
 """What every page is, and how an analysis page gets from its controls to its plot."""
 
 import dataclasses
+import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar
@@ -28,6 +30,7 @@ HOW = "How it was chosen"
 _COLUMN_SETTINGS = {"x", "y", "log", "linear", "smooth", "term"}
 _FIRST_RUN = "Working… The very first run also compiles the engine."
 _PAUSE = 0.3  # Seconds of stillness before the diagnostics catch up.
+_DRAG_PAUSE = 0.8  # The same after changes closer together than this. A hand hesitates, and they would jolt its drag.
 
 
 class Page:
@@ -103,6 +106,7 @@ class AnalysisPage(Page):
         self.canvas = Canvas()
         self._document = pn.state.curdoc
         self._usable, self._changes = False, 0
+        self._changed_at, self._pause = -math.inf, _PAUSE
         self._picks, self._scope = Picks(), dict[str, Any]()  # The table's, when this page last saw them.
         self._sentence = text.pane(min_height=50, margin=(8, 10, 0, 10))
         self._notes = Notes(self._apply_remedy)
@@ -121,8 +125,12 @@ class AnalysisPage(Page):
         self.controls = stack(*controls)
         under = [getattr(part, "view", part) for part in below]
         self._recovery = [self.canvas.view, *under]
-        self._parts = [self.canvas.view, *under[:1], self._notes.urgent, *under[1:], self._notes.view]
-        self._parts += [self._tabs.view, self._diagnostic]
+        rest = [*under[:1], self._notes.urgent, *under[1:], self._notes.view, self._tabs.view, self._diagnostic]
+        self._parts = [self.canvas.view, lower := stack()]
+        if self.store.plot_only:
+            self.store.param.watch(lambda _: setattr(lower, "objects", rest), "plot_only")
+        else:
+            lower.objects = rest
         self.main = stack(self._progress, self._sentence, self._body)
 
     def adopt(self, dataset: Dataset) -> None:
@@ -208,6 +216,8 @@ class AnalysisPage(Page):
         if not self._usable or self.dataset is None:
             return
         self._changes += 1
+        before, self._changed_at = self._changed_at, time.monotonic()
+        self._pause = _DRAG_PAUSE if self._changed_at - before < _DRAG_PAUSE else _PAUSE
         self._extras.cancel()
         self._diagnostics.cancel()
         self._make_room()
@@ -283,7 +293,7 @@ class AnalysisPage(Page):
         self._notes.show(notes)
         self.drawn(self.result)
         if self._runner.idle:
-            on_loop(self._document, partial(self._settle, self._changes), _PAUSE)
+            on_loop(self._document, partial(self._settle, self._changes), self._pause)
 
     def _settle(self, changes: int) -> None:
         if changes != self._changes:

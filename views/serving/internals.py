@@ -6,6 +6,7 @@ pyproject.toml caps their versions, and tests/views/test_internals.py fails when
 from typing import Any
 
 import panel as pn
+import panel_material_ui as pmui
 
 # Bokeh takes models that the server sent for new ones of its own, and sends them back whole with the next event. That
 # is slow for a plot, and fails for a button with a script.
@@ -21,6 +22,11 @@ function keepServerModels(doc) {
 }
 """
 
+# Bokeh asks the browser for a CSS override of each colour and font of each tick, at every repaint. We set none.
+SKIP_CSS_OVERRIDES = """
+Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+"""
+
 
 def choose_scripts(document: Any) -> None:
     """Have this page load Bokeh's MathJax, and none of Panel's extensions that the process happens to have imported.
@@ -31,6 +37,11 @@ def choose_scripts(document: Any) -> None:
     pn.state._extensions_[document] = []
     if "mathjax" not in pn.extension._loaded_extensions:
         pn.extension._loaded_extensions.append("mathjax")
+
+
+def material_bundle() -> str:
+    """The address from which a served page will import the Material widgets."""
+    return str(pmui.Page._render_esm(server=True))
 
 
 def drop_orphaned_changes() -> None:

@@ -4,12 +4,12 @@ import asyncio
 import contextlib
 import gc
 import os
+import re
 import socket
 import sys
 import time
 import webbrowser
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING, Any
@@ -72,9 +72,11 @@ def serve(
         browser.start()  # It starts while the rest is imported, and its request waits on the socket.
 
     gc.disable()  # Imports make no garbage to speak of, and searching for it takes a tenth of their time.
-    from .. import shell  # noqa: F401
-    from . import lockers, password, warming
+    from bokeh.settings import settings
 
+    from . import arrivals, lockers, password, warming  # noqa: F401
+
+    settings.perform_document_validation.set_value(False)  # It walks every visitor's page a dozen times, for a log.
     memory.prepare()
     gc.enable()
     sys.setswitchinterval(0.0005)  # Beside a study, a page's thread would wait 5 ms for the GIL after each array call.
@@ -113,21 +115,21 @@ def start(
     sockets: list[socket.socket], served: "Own | None", origins: list[str], prefix: str, **settings: Any
 ) -> "BaseServer":
     """Answer on these sockets, from the running event loop. Panel's own `serve` cannot allow an IPv6 origin."""
-    from bokeh.application.handlers import FunctionHandler
     from bokeh.core.validation import silence
     from bokeh.core.validation.warnings import EMPTY_LAYOUT
     from bokeh.server.server import BaseServer
     from bokeh.server.tornado import BokehTornado
-    from panel.io.application import Application
     from panel.io.server import get_static_routes
     from tornado.httpserver import HTTPServer
     from tornado.ioloop import IOLoop
 
     from smoothers import ASSETS
 
+    from .arrivals import Dashboard, ScriptsFirst
+
     silence(EMPTY_LAYOUT)
     application = BokehTornado(
-        {"/": Application(FunctionHandler(partial(_fill, served)))},
+        {"/": Dashboard(served)},
         prefix=prefix,
         extra_websocket_origins=origins,
         extra_patterns=get_static_routes({}),
@@ -139,20 +141,13 @@ def start(
         unused_session_lifetime_milliseconds=15_000,
         **settings,
     )
+    context = {"application_context": application.applications["/"], "bokeh_websocket_path": f"{prefix}/ws"}
+    application.add_handlers(".*", [(f"{re.escape(prefix)}/", ScriptsFirst, context)])
     http = HTTPServer(application, xheaders=True)
     http.add_sockets(sockets)
     server = BaseServer(IOLoop.current(), application, http)
     server.start()
     return server
-
-
-def _fill(served: "Own | None", document: Any) -> None:
-    from panel.io.state import set_curdoc
-
-    from ..shell import create_app
-
-    with set_curdoc(document):
-        create_app(served).server_doc(document, location=False)
 
 
 def _fork(processes: int) -> None:

@@ -1,5 +1,6 @@
 """Slow work off the event loop, with results delivered in order."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from smoothers import DataError
 
 _POOL = ThreadPoolExecutor(16, thread_name_prefix="smoothers")
 _SLOW = 0.4  # Seconds after which a job shows progress, and no longer holds up a newer one.
+_ARRIVING = 1.5  # Seconds that a page being built off the loop waits, so that it can come with its plot.
 _LOG = logging.getLogger("smoothers")
 
 
@@ -58,6 +60,13 @@ def on_loop(document: Document, action: Callable[[], None], delay: float = 0) ->
         context.server_context.application_context.io_loop.add_callback(schedule)
 
 
+def _on_a_loop() -> bool:
+    try:
+        return asyncio.get_running_loop().is_running()
+    except RuntimeError:
+        return False
+
+
 class Runner:
     """One line of work, of which only the latest request matters.
 
@@ -99,6 +108,8 @@ class Runner:
             self._running[number] = time.monotonic()
             future = _POOL.submit(job)
             served = self._document is not None and self._document.session_context is not None
+            if patience and served and not _on_a_loop():
+                patience = _ARRIVING
             if wait([future], patience if served else None).done:
                 self._finish(number, deliver, future)
             else:

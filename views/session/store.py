@@ -24,6 +24,7 @@ class Store(param.Parameterized):
     chosen = param.Boolean(doc="Whether the visitor chose it. Until they do, each page opens its own example.")
     page = param.String(doc="The key of the page on show.")
     message = param.String(doc="A problem that belongs to no page, such as a bad link or a refused file.")
+    plot_only = param.Boolean(doc="While the browser draws its first plot, which the controls would hold up.")
     settled = param.Event(doc="Fires when the page on show has caught up with its controls.")
 
     # The shell sets these: `Shell.open`, the page on show, and a column above every page for a lesson's step.
