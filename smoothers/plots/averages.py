@@ -72,7 +72,9 @@ def _error_chart(error: diagnostics.ErrorCurve, x: Axis) -> Chart:
     layers = [
         marks.line(error.h, y, colour, label=label) for y, (label, colour) in zip(parts, _PARTS.items(), strict=True)
     ]
-    layers.append(marks.line(error.h, sum(parts), palette.GREY, size=3.5, label="Their sum", name="averages-curve"))
+    layers.append(
+        marks.line(error.h, sum(parts), palette.GREY, size=3.5, label="Mean squared error", name="averages-curve")
+    )
     layers.append(marks.points(error.chosen, 1, palette.selector_colour("m-bootstrap"), 13, name="averages-minimum"))
     return Chart(x, Axis("Bootstrap MSE, over its minimum", (0, 2.5)), layers, height=_HEIGHT, width=400)
 

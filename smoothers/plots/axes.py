@@ -20,6 +20,14 @@ _PIXELS_PER_LETTER = 7
 _GROUPED_FROM = 10_000  # Smaller numbers may be years, which take no comma.
 _WRITTEN_OUT = (1e-4, 1e12)  # Beyond these sizes a reader would have to count zeros.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_CALENDAR: tuple[tuple[Any, tuple[int, ...], str], ...] = (  # Units, with their round steps and how to write them.
+    ("s", (1, 5, 15, 30), "%H:%M:%S"),
+    ("m", (1, 2, 5, 15, 30), "%H:%M"),
+    ("h", (1, 2, 3, 6, 12), "%d %b %H:%M"),
+    ("D", (1, 2, 4, 7, 14), "%d %b"),
+    ("M", (1, 2, 3, 6), "%b %Y"),
+    ("Y", (1, 2, 5, 10, 20, 50, 100, 500, 10_000), "%Y"),
+)
 _ROUND_FAMILIES = (
     (1,),
     (1, 3),
@@ -161,6 +169,25 @@ def round_steps(low: float, high: float, most: int = 7) -> list[float]:
     power = 10.0 ** math.floor(math.log10((high - low) / most))
     step = next(power * digit for digit in (1, 2, 2.5, 5, 10, 20) if (high - low) / (power * digit) < most)
     return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def date_ticks(axis: Axis, most: int) -> dict[float, str]:
+    """At most so many round dates on an axis, by their places in the marks' own numbers.
+
+    >>> date_ticks(Axis("", (-900, 16_000), "date"), 4), list(date_ticks(Axis("", (20, 130), "date"), 3).values())
+    ({0.0: '1970', 7305.0: '1990', 14610.0: '2010'}, ['Mar 1970', 'May 1970'])
+    """
+    start, end = np.round(axis.place(axis.limits) * MILLISECONDS_PER_DAY).astype("datetime64[ms]")
+
+    def counted(unit: Any, step: int) -> range:
+        first, last = (int(np.datetime64(each, unit).astype(int)) // step for each in (start, end))
+        return range((first + 1) * step, (last + 1) * step, step)
+
+    choices = ((counted(unit, step), unit, form) for unit, steps, form in _CALENDAR for step in steps)
+    ticks, unit, form = next(choice for choice in choices if len(choice[0]) <= most)
+    moments = np.array(ticks, int).astype(f"datetime64[{unit}]").astype("datetime64[ms]")
+    places = [axis.from_screen(float(moment)) for moment in moments.astype(float)]
+    return dict(zip(places, pd.DatetimeIndex(moments).strftime(form), strict=True))
 
 
 def clock_ticks(low: float, high: float, most: int = 8) -> dict[float, str]:

@@ -7,14 +7,17 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.results import Bandwidth
+from smoothers.core.text import plain
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label, padded
-from smoothers.plots.contours import colour_scale, contours
+from smoothers.plots.contours import colour_scale, contours, room_in
 from smoothers.plots.curves import at
 from smoothers.plots.figures import Chart, ColourScale, Figure, blanked
 from smoothers.plots.planes import Plane
 from smoothers.plots.scatter import bulk, shown_rows
 from smoothers.plots.surfaces import h_label, relief
+
+_UNLABELLED = 250  # Pixels of height, up to which labels would hide a map.
 
 
 def small_map(
@@ -25,12 +28,14 @@ def small_map(
     axes: tuple[Axis, Axis],
     title: str,
     height: int = 320,
-    name: str = "",
+    width: int = 300,
 ) -> Chart:
-    layers = contours(
-        plane.axis(plane.across), plane.axis(plane.up), values, scale, shown, name=name, labels=height > 250
-    )
-    return Chart(*axes, layers, title, height, 300, scale, grid=False)
+    """A map on ``plane``. One that is all one colour gives its value in its title."""
+    room, seen = room_in(width, height) if height > _UNLABELLED else None, values[shown & np.isfinite(values)]
+    if len(seen) and len(levels := {plain(seen.min()), plain(seen.max())}) == 1:
+        title = f"{title or scale.label}: {levels.pop()} everywhere"
+    layers = contours(plane.axis(plane.across), plane.axis(plane.up), values, scale, shown, room=room)
+    return Chart(*axes, layers, title, height, width, scale, grid=False)
 
 
 def bandwidth(chosen: Bandwidth, *, across: int = 0, up: int = 1, log: Logs = None) -> Figure:
@@ -60,6 +65,6 @@ def bandwidth(chosen: Bandwidth, *, across: int = 0, up: int = 1, log: Logs = No
     charts, reliefs = [], []
     for axis in (across, up):
         values, label = blanked(plane.square(h[:, axis]), shown), h_label(plane, axis, log)
-        charts.append(small_map(plane, values, colour_scale(label, [values], log=True), shown, axes, ""))
+        charts.append(small_map(plane, values, colour_scale(label, [values], log=True), shown, axes, "", width=400))
         reliefs.append(relief(plane, values, Axis.around(label, values), "", log))
     return replace(Figure.of(*charts), reliefs=reliefs)

@@ -1,16 +1,19 @@
 """A figure as a HoloViews object that a user can compose, restyle and show in a notebook."""
 
 import sys
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from smoothers.core.errors import DataError
 from smoothers.plots import elements, reliefs
-from smoothers.plots.figures import Chart, Figure
+from smoothers.plots.axes import Axis
+from smoothers.plots.figures import THIN, Chart, Figure
 
 BACKENDS = ("bokeh", "matplotlib", "plotly")
 _WIDTH = 550  # Pixels. Two plots side by side fit a notebook's cell.
-_LEGEND_ROW = 24
+_HEIGHT, _LEGEND_ROW = 350, 22  # Pixels. All but thin charts have one height, so that neighbours line up.
+_AXIS_ROOM = 100  # Pixels of a chart's width that its vertical axis may take.
 _shown_in_notebook: set[str] = set()
 
 
@@ -52,11 +55,13 @@ def _activated(backend: str) -> Any:
 
 def _chart(chart: Chart, backend: str, width: int, notes: str) -> Any:
     shown = [m for m in chart.marks if not m.empty and not (m.hidden and backend != "bokeh")] or chart.marks[:1]
-    options: dict[str, Any] = {"title": chart.title.replace("{", "{{").replace("}", "}}")}
+    options: dict[str, Any] = {"title": chart.title.replace("{", "{{").replace("}", "}}"), "axiswise": True}
     if backend == "bokeh":
+        chart = replace(chart, height=_HEIGHT) if chart.height >= THIN else chart
         options |= {
             "width": width,
-            "height": min(chart.height, 380) + _LEGEND_ROW * -(-len(Figure.of(chart).legend) // 2) + 30 * bool(notes),
+            "height": chart.height + _LEGEND_ROW * -(-len(Figure.of(chart).legend) // 2) + 30 * bool(notes),
+            "shared_axes": False,  # HoloViews would join any two with one label, such as all that are "Density".
             "hooks": [partial(_finish_on_screen, chart, shown, width, notes)],
         }
     else:
@@ -65,7 +70,10 @@ def _chart(chart: Chart, backend: str, width: int, notes: str) -> Any:
             "fig_inches": width / 110,
             "hooks": [partial(_finish_in_print, chart, notes)],
         }
-    return elements.overlay(chart, shown, backend, elements.with_dates, **options)
+    place: elements.Placing = elements.with_dates
+    if any(mark.kind == "regions" for mark in shown):  # HoloViews' polygons cannot hold dates.
+        place = Axis.on_screen if backend == "bokeh" else Axis.place
+    return elements.overlay(chart, shown, backend, place, **options)
 
 
 def _finish_on_screen(chart: Chart, shown: Any, width: int, notes: str, view: Any, _: Any) -> None:
@@ -73,23 +81,24 @@ def _finish_on_screen(chart: Chart, shown: Any, width: int, notes: str, view: An
     from smoothers.plots import screen
 
     plot = view.state
+    plot.output_backend = "canvas"  # WebGL would paint points over the labels that come after them.
     screen.finish(plot, chart, narrow=width < screen.NARROW)
     screen.set_names(plot.below[0], chart.x)
     sides = plot.below[0], plot.left[0]
     labels = [getattr(side.axis_label, "text", side.axis_label) or "" for side in sides]
-    sides[0].axis_label, sides[1].axis_label = screen.plain_labels(chart, labels[0], labels[1], width)
+    sides[0].axis_label, sides[1].axis_label = screen.plain_labels(chart, labels[0], labels[1], width - _AXIS_ROOM)
     for mark, renderer in zip(shown, plot.renderers[-len(shown) :], strict=False):
         if mark.readout:
             plot.add_tools(screen.readout(chart, mark, renderer))
     if notes:
-        plot.add_layout(screen.footnote(notes, width), "below")
+        plot.add_layout(screen.footnote(notes, width + _AXIS_ROOM), "below")
     if chart.scale is not None:
         plot.add_layout(screen.colour_bar(chart), "right")
     for legend in [each for each in plot.center if each in plot.legend]:  # Above the plot it hides no data.
         plot.center.remove(legend)
         plot.add_layout(legend, "above")
         legend.update(ncols=2, location="top_left", border_line_color=None, label_text_font_size="12px")
-        legend.update(margin=0, padding=2, spacing=4)
+        legend.update(margin=0, padding=2, spacing=8, label_height=12, glyph_height=12)
 
 
 def _finish_in_print(chart: Chart, notes: str, view: Any, _: Any) -> None:

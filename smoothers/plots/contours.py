@@ -19,8 +19,8 @@ _LOG_FROM = 6  # A log scale that spans less than this factor gets even steps, w
 _EDGE_BLUR = 1.1  # Cells over which the outline of the data is rounded.
 _EDGE_MARGIN = 0.4  # Cells by which it is then widened, to take in the rows that the rounding cut off.
 _FINER = 2
-_LABEL_SHAPE = (0.75, 1.4)  # Labels are wider than high, so a distance across counts for less.
-_LABEL_GAP = 0.09  # The least distance between two labels, and from one to the edge, as a share of the map.
+_DIGIT, _LABEL_HEIGHT = 6.5, 15  # Pixels that a contour's label takes: for each character, and upright.
+_LABEL_GAP = 9  # Pixels between two labels, at the least.
 
 
 def colour_scale(
@@ -71,9 +71,15 @@ def contours(
     shown: np.ndarray | None = None,
     *,
     name: str = "",
-    labels: bool = True,
+    room: tuple[int, int] | None = (400, 350),
+    clear_of: Array | None = None,
 ) -> list[Mark]:
-    """The marks of a map of ``values`` (len(y), len(x)) on an even lattice, coloured only where ``shown``."""
+    """The marks of a map of ``values`` (len(y), len(x)) on an even lattice, coloured only where ``shown``.
+
+    Args:
+        room: The pixels across and up that the map has at the least, for placing labels. With None it has no labels.
+        clear_of: Points (k, 2) that no label may cover.
+    """
     import contourpy
 
     shown = np.isfinite(values) & (True if shown is None else shown)
@@ -98,7 +104,8 @@ def contours(
     outlines = marks.lines(
         [(path[:, 0], path[:, 1]) for paths in traces for path in paths], "#ffffff", size=0.8, alpha=0.5
     )
-    return [marks.regions(shapes, colours), outlines, exact, *([_labels(traces, scale, x, y)] if labels else [])]
+    labels = [_labels(traces, scale, x, y, room, np.empty((0, 2)) if clear_of is None else clear_of)] if room else []
+    return [marks.regions(shapes, colours), outlines, exact, *labels]
 
 
 def outline(shown: np.ndarray) -> tuple[Array, tuple[np.ndarray, ...]]:
@@ -122,21 +129,30 @@ def _refined(values: Array, shown: np.ndarray, breaks: Sequence[float]) -> tuple
     return fine, inside + _EDGE_MARGIN
 
 
-def _labels(traces: Sequence[Sequence[Array]], scale: ColourScale, x: Array, y: Array) -> Mark:
+def _labels(
+    traces: Sequence[Sequence[Array]], scale: ColourScale, x: Array, y: Array, room: tuple[int, int], clear_of: Array
+) -> Mark:
     """Each level's value on its longest line, as near its middle as the other labels and the edges allow."""
-    corner, size = np.array([x[0], y[0]]), np.array([x[-1] - x[0], y[-1] - y[0]])
-    places, texts = np.empty((0, 2)), []
+    corner, pixel = np.array([x[0], y[0]]), np.array([x[-1] - x[0], y[-1] - y[0]]) / room
+    taken, reaches, texts = (clear_of - corner) / pixel, np.zeros_like(clear_of), []
     for paths, text in zip(traces, scale.ticks, strict=False):
-        path = (max(paths, key=len) - corner) / size if paths else places[:0]
-        if not len(path) or np.ptp(path, axis=0).max() < _LABEL_GAP:
+        half = np.array([_DIGIT * len(text) + 4, _LABEL_HEIGHT]) / 2
+        path = (max(paths, key=len) - corner) / pixel if paths else taken[:0]
+        if not len(path) or (np.ptp(path, axis=0) < 3 * half).all():  # The label would hide its line.
             continue
-        room = np.minimum(path, 1 - path).min(axis=1) * 2
-        room = np.minimum(room, np.abs((path[:, None] - places) * _LABEL_SHAPE).max(axis=2).min(axis=1, initial=1))
-        if len(free := np.flatnonzero(room > _LABEL_GAP)):
-            places = np.vstack([places, path[free[np.abs(free - len(path) / 2).argmin()]]])
+        inside = ((path > half + 2) & (path < room - half - 2)).all(axis=1)
+        apart = (np.abs(path[:, None] - taken) > reaches + half).any(axis=2).all(axis=1)
+        if len(free := np.flatnonzero(inside & apart)):
+            taken = np.vstack([taken, path[free[np.abs(free - len(path) / 2).argmin()]]])
+            reaches = np.vstack([reaches, half + _LABEL_GAP])
             texts.append(text)
-    across, up = (corner + places * size).T
+    across, up = (corner + taken[len(clear_of) :] * pixel).T
     return marks.words(across, up, texts)
+
+
+def room_in(width: int, height: int) -> tuple[int, int]:
+    """The pixels that a chart of this size leaves for its map, after its axes, title and colour bar."""
+    return width - 140, height - 85
 
 
 def _ends(axis: Array) -> tuple[float, float]:

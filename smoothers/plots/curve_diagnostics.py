@@ -14,6 +14,9 @@ from smoothers.plots.scatter import MOST_POINTS, bulk, density_image, dots, scat
 from smoothers.regression import RegressionFit, diagnostics
 
 _VERDICTS = {"Too few rows": "#80808030", "Falls": palette.RED, "Unsure": "#b9a9d4", "Rises": palette.BLUE}
+_VERDICT_CELLS = (200, 64)  # Across and up: about four pixels each.
+_WORST_ERROR = 2.5  # Times the least. Beyond that the error would flatten the dip that matters.
+_FLARE = 0.3  # The axis follows a slope's band this share of its usual range beyond it, and no further.
 
 
 def bandwidth_marks(chosen: Mapping[str, float], in_use: float | None = None) -> list[Mark]:
@@ -54,12 +57,14 @@ def cross_validation(fit: RegressionFit, chosen: Mapping[str, float] | None = No
     """The leave-one-out error at each global bandwidth, with the ``chosen`` bandwidths marked by selector."""
     h, errors = diagnostics.cross_validation_curve(fit)
     local = fit.bandwidth.local is not None
-    y = Axis("Leave-one-out error", padded(errors.min(), min(errors.max(), 2.5 * errors.min()), 0.06))
+    top = min(errors.max(), _WORST_ERROR * errors.min())
+    y, in_view = Axis("Leave-one-out error", padded(errors.min(), top, 0.06)), np.convolve(errors <= top, [1, 1, 1])
     layers = bandwidth_marks(chosen or {}, None if local else fit.bandwidth.h)
     layers.append(marks.line(h, errors, palette.selector_colour("cv"), size=2.5, name="cv-curve"))
     caption = "How well each bandwidth predicts a row from all the others."
     caption += " The bandwidth in use varies from place to place, so it has no point on this axis." * local
-    return Figure.of(Chart(_bandwidth_axis(fit, log, h, list((chosen or {}).values())), y, layers), caption=caption)
+    x = _bandwidth_axis(fit, log, h[in_view[1:-1] > 0], *(mark.data["x"] for mark in layers[:-1]))
+    return Figure.of(Chart(x, y, layers), caption=caption)
 
 
 def slope(fits: RegressionFit | Mapping[str, RegressionFit], *, log: Logs = None, colour: str | None = None) -> Figure:
@@ -73,14 +78,17 @@ def slope(fits: RegressionFit | Mapping[str, RegressionFit], *, log: Logs = None
         readout, ends = {label or "Slope": ("y",), "95 % band": ("lower", "upper")}, {"lower": lower, "upper": upper}
         layers.append(marks.band(points.values, lower, upper, shade))
         layers.append(marks.line(points.values, estimate, shade, size=2.5, label=label, extra=ends, readout=readout))
-        heights += [np.nanmin(estimate), np.nanmax(estimate), np.nanquantile(lower, 0.05), np.nanquantile(upper, 0.95)]
+        usual = [np.nanmin(estimate), np.nanmax(estimate), np.nanquantile(lower, 0.05), np.nanquantile(upper, 0.95)]
+        heights += np.clip(
+            [np.nanmin(lower), np.nanmax(upper), *usual], *padded(min(usual), max(usual), _FLARE)
+        ).tolist()
     spans = [_across(each, log).limits for each in groups.values()]
     column, log = fit.rows.columns[0], log or {}
     x = Axis.of(column, (min(spans)[0], max(high for _, high in spans)), log)
     unit = {"date": "day", "duration": "day", "time": "hour"}.get(column.kind, f"unit of {column.name}")
     unit = f"tenfold rise in {x.label}" if x.logged else unit
     caption = f"The change in {fit.response} per {unit}, with its 95 % pointwise band."
-    return Figure.of(Chart(x, Axis.around("Slope", heights, margin=0.1), layers), caption=caption)
+    return Figure.of(Chart(x, Axis.around("Slope", heights), layers), caption=caption)
 
 
 def residuals(fit: RegressionFit, *, log: Logs = None) -> Figure:
@@ -100,15 +108,15 @@ def residuals(fit: RegressionFit, *, log: Logs = None) -> Figure:
 def significance(fit: RegressionFit, *, log: Logs = None) -> Figure:
     """SiZer: where the curve surely rises or falls, at every bandwidth."""
     column, x = fit.rows.columns[0], _across(fit, log)
-    grid = np.linspace(*scatter_of(fit.rows, as_image=len(fit.rows) > MOST_POINTS).across, 200)
-    h, verdicts = diagnostics.significance_map(fit, grid)
+    grid = np.linspace(*scatter_of(fit.rows, as_image=len(fit.rows) > MOST_POINTS).across, _VERDICT_CELLS[0])
+    h, verdicts = diagnostics.significance_map(fit, grid, _VERDICT_CELLS[1])
     ends = padded(np.log10(h[0]), np.log10(h[-1]), 0.5 / (len(h) - 1))  # A cell is centred on its bandwidth.
     cells = np.nan_to_num(verdicts + 2).astype(np.uint8)
     in_use = np.log10(fit.bandwidth.at(at(column, grid))[:, 0])
     layers = [marks.image(cells, grid[[0, -1]], ends, list(_VERDICTS.values()), name="significance-cells")]
     layers += [
         marks.line(grid, in_use, "#ffffff", size=5, alpha=0.7),
-        marks.line(grid, in_use, "#555555", label="In use"),
+        marks.line(grid, in_use, "#666666", label="In use"),
     ]
     for label, colour in reversed(_VERDICTS.items()):  # An image has no legend, so boxes of no size stand in.
         layers.append(
@@ -128,7 +136,7 @@ def bias_and_variance(
     layers = [
         marks.line(h, bias, palette.ORANGE, size=2.5, label="Squared bias"),
         marks.line(h, variance, palette.SKY, size=2.5, label="Variance"),
-        marks.line(h, total, palette.GREY, size=3.5, label="Their sum"),
+        marks.line(h, total, palette.GREY, size=3.5, label="Mean squared error"),
         *bandwidth_marks({"optimal": float(h[total.argmin()])}, in_use),
     ]
     chart = Chart(_bandwidth_axis(fit, log, h), Axis("Mean squared error", (0, 5 * total.min() or 1)), layers)

@@ -22,6 +22,7 @@ from smoothers.plots.scatter import MOST_POINTS, Scatter, scatter_of, shown_rows
 from smoothers.regression import RegressionFit, diagnostics
 
 BANDS = ("pointwise", "simultaneous")
+_BRIDGE = "No data: a bridge, not an estimate"
 _STRIP_HEIGHT = 115
 _DIFFERENCE_HEIGHT = 170
 _WITH_STRIP = 460  # The plot and one chart under it, which leaves room for a slider on a laptop's screen.
@@ -65,6 +66,8 @@ def curve(
 ) -> Figure:
     """A fit of one predictor over its rows. Where there is no data the line is a dashed bridge, with no band.
 
+    If x takes only a few values, the fit is a dot and a bar at each.
+
     Args:
         fits: One fit, or a fit for each group by its label.
         band: The confidence band, for the curve itself: "pointwise", "simultaneous" or None.
@@ -87,8 +90,8 @@ def curve(
     first, colours, total = next(iter(groups.values())), group_colours(groups, colour), _stored(groups)
     scatters = [scatter_of(fit.rows, as_image=total > MOST_POINTS) for fit in groups.values()]
     traces = [
-        _Trace(fit, group, shade, band, prediction, level)
-        for (group, fit), shade in zip(groups.items(), colours, strict=True)
+        (_Trace if scatter.levels is None else _Levels)(fit, scatter.levels, group, shade, band, prediction, level)
+        for (group, fit), scatter, shade in zip(groups.items(), scatters, colours, strict=True)
     ]
     x = Axis.of(first.rows.columns[0], padded(*widest([each.across for each in scatters]), 0.02), log)
     y = _response_axis(first, widest([each.up for each in scatters]), traces, x.limits, log)
@@ -99,13 +102,13 @@ def curve(
         layers += _row_marks(trace, scatter, total, f"curve-points-{index}".removesuffix("-0")) if rows else []
     layers += [mark for trace in traces for mark in trace.bands()]
     if truth is not None:
-        grid = traces[0].x
+        grid = traces[0].grid
         layers.append(marks.lines([], palette.SKY, size=1.3, alpha=0.65, label="Earlier samples", name="curve-ghosts"))
         layers.append(marks.line(grid, truth(grid[:, None]), palette.TRUTH, dash="dashed", label="True curve"))
-    layers += _rivals(compare or {}, colours[0])
+    layers += _rivals(compare or {}, colours[0], traces)
     layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label, later)]
 
-    under = [_difference_chart(difference, x, ratio=y.logged)] if difference else []
+    under = [_difference_chart(difference, x, _shared_levels(scatters), ratio=y.logged)] if difference else []
     under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
     chart = Chart(x, y, layers, height=_WITH_STRIP - under[0].height if under else MAIN_HEIGHT, name="curve")
     columns = [[_with_probe(chart, traces[0]) if probe else chart, *under]]
@@ -125,12 +128,20 @@ def _stored(groups: Mapping[str, RegressionFit]) -> int:
 
 
 class _Trace:
-    """One fit on its grid. Its bands are NaN where there is no data."""
+    """One fit at the points ``x``, by default its grid. Its bands are NaN where there is no data."""
 
     def __init__(
-        self, fit: RegressionFit, group: str, colour: str, band: str | None, prediction: bool, level: float
+        self,
+        fit: RegressionFit,
+        x: Array | None,
+        group: str,
+        colour: str,
+        band: str | None,
+        prediction: bool,
+        level: float,
     ) -> None:
-        self.fit, self.group, self.colour, self.x = fit, group, colour, fit.grid()
+        self.fit, self.group, self.colour, self.grid = fit, group, colour, fit.grid()
+        self.x = self.grid if x is None else x
         self.points = at(fit.rows.columns[0], self.x)
         self.y, self.shown = fit.predict(self.points), fit.supported(self.points)
         self._percent, self._kind, self.ends = f"{100 * level:g} %", band, dict[str, Array]()
@@ -160,23 +171,26 @@ class _Trace:
 
     def lines(self, index: int, label: str, response: str, later: bool) -> list[Mark]:
         """``later`` leaves blank fields for `new_rows`."""
-        ends = self.ends | (dict.fromkeys(("least", "most"), np.full(len(self.x), np.nan)) if later else {})
-        readout: dict[str, tuple[str, ...]] = {self.group or response: ("y",)}
-        readout |= {f"The curve, {self._percent}": ("lower", "upper")} if "lower" in self.ends else {}
-        readout |= {f"A new row, {self._percent}": ("least", "most")} if "least" in ends else {}
         bridged = np.convolve(~self.shown, [1, 1, 1], "same") > 0  # A bridge reaches the line at each end.
         x = self.x if bridged.any() else self.x[:0]
-        words = "No data: a bridge, not an estimate"
-        bridge = marks.line(x, blanked(self.y, bridged)[: len(x)], self.colour, size=1.5, dash="dashed", label=words)
-        style: dict[str, Any] = {"size": 3, "label": self.group or label, "readout": readout, "extra": ends}
+        bridge = marks.line(x, blanked(self.y, bridged)[: len(x)], self.colour, size=1.5, dash="dashed", label=_BRIDGE)
+        style: dict[str, Any] = {"size": 3, "label": self.group or label, **self._reading(response, later)}
         return [
             replace(bridge, name=f"curve-bridge-{index}"),
             marks.line(self.x, blanked(self.y, self.shown), self.colour, name=f"curve-fit-{index}", **style),
             *self._islands(),
         ]
 
+    def _reading(self, response: str, later: bool) -> dict[str, Any]:
+        """The options of the line that the pointer reads."""
+        ends = self.ends | (dict.fromkeys(("least", "most"), np.full(len(self.x), np.nan)) if later else {})
+        readout: dict[str, tuple[str, ...]] = {self.group or response: ("y",)}
+        readout |= {f"The curve, {self._percent}": ("lower", "upper")} if "lower" in self.ends else {}
+        readout |= {f"A new row, {self._percent}": ("least", "most")} if "least" in ends else {}
+        return {"readout": readout, "extra": ends}
+
     def _islands(self) -> list[Mark]:
-        """Estimates too short to see as lines, such as those at a few levels of x: each is a dot with a bar."""
+        """Estimates too short to see as lines, such as that at a lone value of x: each is a dot with a bar."""
         starts, stops = np.flatnonzero(np.diff(np.r_[False, self.shown, False])).reshape(-1, 2).T
         short = self.x[stops - 1] - self.x[starts] < np.ptp(self.x) / 200
         middle = ((starts + stops - 1) // 2)[short]
@@ -184,6 +198,32 @@ class _Trace:
             return []
         x, lower, upper = self.x[middle], *(self.ends.get(end, self.y)[middle] for end in ("lower", "upper"))
         return [marks.segments(x, lower, x, upper, self.colour), marks.points(x, self.y[middle], self.colour, 8)]
+
+
+class _Levels(_Trace):
+    """One fit at the few values that x takes. Nothing is known between them, so they are only joined by bridges."""
+
+    def bands(self) -> list[Mark]:
+        x, ends, made = self.x, self.ends, []
+        if "least" in ends:
+            label, style = f"Wide bars: {self._percent} prediction intervals, for a new row", {"size": 12, "alpha": 0.2}
+            made.append(marks.segments(x, ends["least"], x, ends["most"], self.colour, label=label, **style))
+        if "lower" in ends:
+            label = f"Bars: {self._percent} confidence intervals" + ", for all at once" * (self._kind == "simultaneous")
+            made.append(marks.segments(x, ends["lower"], x, ends["upper"], self.colour, size=3, label=label))
+        return made
+
+    def lines(self, index: int, label: str, response: str, later: bool) -> list[Mark]:
+        style = {"size": 1.5, "dash": "dashed", "label": _BRIDGE, **self._reading(response, later)}
+        return [
+            marks.line(self.x, self.y, self.colour, name=f"curve-fit-{index}", **style),
+            marks.points(self.x, self.y, self.colour, 10, outlined=True, label=self.group or label),
+        ]
+
+
+def _shared_levels(scatters: Sequence[Scatter]) -> Array | None:
+    found = [each.levels for each in scatters if each.levels is not None]
+    return np.unique(np.concatenate(found)) if len(found) == len(scatters) else None
 
 
 def _response_axis(fit: RegressionFit, rows: Span, traces: Sequence[_Trace], across: Span, log: Logs) -> Axis:
@@ -226,14 +266,15 @@ def rival_colours(labels: Iterable[str], taken: str) -> list[str]:
     return palette.distinct((label.partition(":")[0] for label in labels), taken)
 
 
-def _rivals(compare: Mapping[str, Any], taken: str) -> list[Mark]:
-    made = []
+def _rivals(compare: Mapping[str, Any], taken: str, traces: Sequence[_Trace]) -> list[Mark]:
+    made, levels = [], {trace.group: trace.x for trace in traces if isinstance(trace, _Levels)}
+    dash = "dashed" if len(levels) == len(traces) else "solid"
     for (name, fits), colour in zip(compare.items(), rival_colours(compare, taken), strict=True):
         paths = []
-        for fit in by_group(fits).values():
-            points = at(fit.rows.columns[0], fit.grid())
+        for group, fit in by_group(fits).items():
+            points = at(fit.rows.columns[0], levels[group] if group in levels else fit.grid())
             paths.append((points.values, blanked(fit.predict(points), fit.supported(points))))
-        made.append(marks.lines(paths, colour, size=1.8, label=name, name=f"curve-compare-{name}"))
+        made.append(marks.lines(paths, colour, size=1.8, dash=dash, label=name, name=f"curve-compare-{name}"))
     return made
 
 
@@ -249,35 +290,45 @@ def _bandwidth_chart(traces: Sequence[_Trace], x: Axis, log: Logs) -> Chart:
     return Chart(x, y, lines, height=_STRIP_HEIGHT, strip=True)
 
 
-def _difference_chart(gap: Difference, x: Axis, *, ratio: bool) -> Chart:
-    """On a log scale a difference is a ratio."""
+def _difference_chart(gap: Difference, x: Axis, levels: Array | None, *, ratio: bool) -> Chart:
+    """On a log scale a difference is a ratio. With ``levels`` of x, it is drawn only at those."""
+    if levels is not None and len(levels := levels[(gap.x[0] <= levels) & (levels <= gap.x[-1])]):
+        read = {name: np.interp(levels, gap.x, getattr(gap, name)) for name in ("estimate", "lower", "upper")}
+        gap = replace(gap, column=at(gap.column, levels), **read)
     known = np.isfinite(gap.lower + gap.upper)
     flare = [np.quantile(gap.lower[known], 0.03), np.quantile(gap.upper[known], 0.97)] if known.any() else []
     y = Axis.around("Difference", 0, gap.estimate, flare, margin=0.08)
     y = Axis("Ratio", y.limits, "log", logged=True) if ratio else y
     sure, ends = (gap.lower > 0) | (gap.upper < 0), {"lower": gap.lower, "upper": gap.upper}
     readout = {gap.label: ("y",), "Its band": ("lower", "upper")}
-    layers = [
-        marks.level(0),
-        marks.band(gap.x, gap.lower, gap.upper, palette.GREY, 0.25),
-        marks.band(gap.x, blanked(gap.lower, sure), gap.upper, palette.VIOLET, 0.25, label="The two surely differ"),
-        marks.line(gap.x, gap.estimate, palette.VIOLET, extra=ends, label=gap.label, readout=readout, name="curve-gap"),
-    ]
-    return Chart(x, y, layers, height=_DIFFERENCE_HEIGHT, strip=True)
+    line = marks.line(gap.x, gap.estimate, palette.VIOLET, extra=ends, readout=readout, name="curve-gap")
+    if levels is None:
+        layers = [
+            marks.band(gap.x, gap.lower, gap.upper, palette.GREY, 0.25),
+            marks.band(gap.x, blanked(gap.lower, sure), gap.upper, palette.VIOLET, 0.25, label="The two surely differ"),
+            replace(line, label=gap.label),
+        ]
+    else:
+        layers = [
+            replace(line, size=1.5, dash="dashed"),
+            marks.segments(gap.x, gap.lower, gap.x, gap.upper, palette.VIOLET, size=3),
+            marks.points(gap.x, gap.estimate, palette.VIOLET, 10, outlined=True, label=gap.label),
+        ]
+    return Chart(x, y, [marks.level(0), *layers], height=_DIFFERENCE_HEIGHT, strip=True)
 
 
 def difference(gap: Difference, *, log: Logs = None) -> Figure:
     """One curve less another, alone, with its band darker where the two surely differ. ``log`` is as for `curve`."""
     x = Axis.of(gap.column, padded(gap.x[0], gap.x[-1], 0.02), log)
-    return Figure.of(replace(_difference_chart(gap, x, ratio=False), height=SMALL_HEIGHT, strip=False))
+    return Figure.of(replace(_difference_chart(gap, x, None, ratio=False), height=SMALL_HEIGHT, strip=False))
 
 
 def _with_probe(chart: Chart, trace: _Trace) -> Chart:
     """It takes the place of the readout, which would cover it."""
-    fit, none = trace.fit, np.empty(0)
-    table = {f"c{order}": values for order, values in enumerate(diagnostics.local_polynomials(fit, trace.x))}
-    power = np.full(len(trace.x), float(get_kernel(fit.kernel).power))
-    table |= {"x": trace.x, "h": fit.bandwidth.at(trace.points)[:, 0], "power": power}
+    fit, x, none = trace.fit, trace.grid, np.empty(0)
+    table = {f"c{order}": values for order, values in enumerate(diagnostics.local_polynomials(fit, x))}
+    power = np.full(len(x), float(get_kernel(fit.kernel).power))
+    table |= {"x": x, "h": fit.bandwidth.at(at(trace.points, x))[:, 0], "power": power}
     drawn = [
         marks.band(none, none, none, palette.ORANGE, 0.35, name="curve-probe"),
         marks.points(none, none, palette.ORANGE, none, alpha=0.75, name="curve-weights"),

@@ -23,6 +23,7 @@ from smoothers.plots.scatter import widest
 
 ESTIMATORS = {"classical": (palette.SKY, "dashed"), "reflected": (palette.OLIVE, "dotted")}
 _TALLEST_BAR = 2  # The axis follows the bars up to this many times the estimate's peak.
+_MOST_HISTOGRAMS = 2  # More groups than this would hide each other's bars, so they get only rugs.
 _TOWERING = 3  # A spike this many times as high as the rest is cut off,
 _SPIKE_SHOWN = 1.6  # at this many times.
 _SPIKE_REACH = 3  # In bandwidths.
@@ -99,7 +100,7 @@ def density(
     Args:
         fits: One fit, or a fit for each group by its label.
         band: Draw the pointwise band, at ``level``.
-        rows: Draw the histogram and the rug.
+        rows: Draw the rug and, for at most two groups, the histogram.
         estimators: Any of "classical" and "reflected", to overlay at the same bandwidth where there is a bound.
         compare: Other fits to overlay, by their selectors' names. Each is one fit, or one for each group.
         zones: Shade the boundary zones of Cheng's selector.
@@ -113,8 +114,9 @@ def density(
     first, colours = next(iter(groups.values())), group_colours(groups, colour)
     curves, bars = [on_grid(fit) for fit in groups.values()], [bars_of(fit) for fit in groups.values()]
     rivals = _compared(compare or {}, colours[0])
+    with_bars = rows and len(groups) <= _MOST_HISTOGRAMS
     peak = max(float(pdf.max()) for _, pdf in curves)
-    tallest = min(max(float(each.heights.max()) for each in bars), _TALLEST_BAR * peak) * rows
+    tallest = min(max(float(each.heights.max()) for each in bars), _TALLEST_BAR * peak) * with_bars
     top = 1.1 * max(peak, tallest, *(min(np.nanmax(m.data["y"]), _TALLEST_BAR * peak) for m in rivals if not m.empty))
     rest = max(_beside_spikes(*each) for each in zip(groups.values(), curves, bars, strict=True))
     notes = far_note(sum(each.outside for each in bars))
@@ -127,7 +129,7 @@ def density(
     layers = [zone_mark(first, 0, _above(bars[0]))] if zones and len(groups) == 1 else []
     for group, each, shade in zip(groups, bars, colours, strict=True) if rows else ():
         shade, depth = shade if group else palette.POINTS, _rug_depth(bars)
-        layers.append(each.mark(shade, 0.12 if group else 0.25))
+        layers += [each.mark(shade, 0.12 if group else 0.25)] if with_bars else []
         layers.append(marks.segments(each.rug, -depth, each.rug, -depth / 5, shade, size=1, alpha=0.6))
     if truth is not None:
         grid = np.linspace(*x.limits, 600)

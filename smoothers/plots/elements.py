@@ -14,6 +14,8 @@ from smoothers.plots.marks import Mark
 # HoloViews keeps options in one store, and Matplotlib its settings in another. Neither is safe among threads.
 LOCK = RLock()
 POINTS_PER_PIXEL = 0.6
+# Bokeh's own "dashed" and "dotted" are so fine that the one looks dotted, and the other solid.
+_SCREEN_DASHES = {"solid": "solid", "dashed": "6 4", "dotted": "2 4", "dashdot": "dashdot"}
 PRINT_DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dashdot": "-."}
 PRINT_MARKERS = {"circle": "o", "ring": "o", "square": "s", "triangle": "^", "diamond": "D", "x": "X"}
 WORD_INK = "#1d232a"
@@ -57,6 +59,8 @@ def overlay(chart: Chart, marks: Sequence[Mark], backend: str, place: Placing, *
     for mark in marks:
         made = _element(hv, mark, x, y, lambda v: place(chart.x, v), lambda v: place(chart.y, v), backend)
         own = options | style(mark) | ({"hooks": hooks} if mark is marks[-1] else {})
+        if mark.kind in ("upright", "level"):  # It has one dimension, but if it comes first it labels both axes.
+            own |= {"xlabel": x.label, "ylabel": y.label}
         own["show_legend"] = options.get("show_legend", True) and bool(mark.label)
         layers.append(made.opts(backend=backend, **own))
     return hv.Overlay(layers)
@@ -81,8 +85,10 @@ def _element(hv: Any, mark: Mark, x: Any, y: Any, across: Any, up: Any, backend:
         case "level":
             return hv.HLines({"y": up(data["y"])}, [y], label=label)
         case "image" if backend == "bokeh":
+            rows, columns = data["image"].shape
             (left, right), (bottom, top) = across(data["x"]), up(data["y"])
-            return hv.Image(data["image"][::-1], [x, y], bounds=(left, bottom, right, top))
+            middles = _middles(left, right, columns), _middles(bottom, top, rows)
+            return hv.Image((*middles, data["image"]), [x, y])
         case "image":  # Matplotlib would bend an image's cells on a log axis.
             rows, columns = data["image"].shape
             (left, right), (bottom, top) = data["x"], data["y"]
@@ -96,6 +102,11 @@ def _element(hv: Any, mark: Mark, x: Any, y: Any, across: Any, up: Any, backend:
             ]
             return hv.Polygons(shapes, [x, y], ["colour"])
     return hv.Labels((across(data["x"]), up(data["y"]), data["text"]), [x, y], "text")
+
+
+def _middles(start: Any, end: Any, count: int) -> np.ndarray:
+    """Of even cells between two numbers or dates. HoloViews refuses the ends themselves for many ranges of dates."""
+    return start + (end - start) * ((np.arange(count) + 0.5) / count)
 
 
 def screen_colours(mark: Mark) -> dict[str, Any]:
@@ -112,7 +123,7 @@ def screen_style(mark: Mark) -> dict[str, Any]:
     style = screen_colours(mark)
     match mark.kind:
         case "line" | "upright" | "level":
-            return style | {"line_width": mark.size, "line_alpha": mark.alpha, "line_dash": mark.dash}
+            return style | {"line_width": mark.size, "line_alpha": mark.alpha, "line_dash": _SCREEN_DASHES[mark.dash]}
         case "band":
             return style | {"fill_alpha": mark.alpha, "line_alpha": 0}
         case "boxes":
@@ -132,7 +143,7 @@ def screen_style(mark: Mark) -> dict[str, Any]:
             return {"cmap": list(mark.shades), "clim": (-0.5, len(mark.shades) - 0.5), "alpha": mark.alpha}
         case "regions":  # An outline of a band's own colour closes the hairline between neighbours.
             return {"color": "colour", "line_color": "colour", "line_width": 0.7}
-    ground = {"background_fill_color": "white", "background_fill_alpha": 0.8, "border_radius": 3}
+    ground = {"background_fill_color": "white", "background_fill_alpha": 0.9, "border_radius": 3}
     return {"text_color": WORD_INK, "text_font_size": "11px"} | ground
 
 

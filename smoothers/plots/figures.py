@@ -13,6 +13,7 @@ from smoothers.core.notes import Note
 from smoothers.core.results import Bandwidth
 from smoothers.plots.axes import Axis
 from smoothers.plots.marks import Mark
+from smoothers.plots.palette import GREY
 
 MAIN_HEIGHT = 420
 SMALL_HEIGHT = 320
@@ -126,11 +127,15 @@ class Figure:
 
     @property
     def legend(self) -> list[Mark]:
-        """The first mark that bears each label, among those that hold something. The boldest lines come first."""
+        """The first mark that bears each label, among those that hold something. A chart's boldest lines come first.
+
+        An entry that stands for marks of several colours, such as each group's band, is grey.
+        """
         found: dict[str, Mark] = {}
-        for mark in sorted(self._marks(), key=lambda m: -m.size * (m.kind == "line" and m.dash == "solid")):
-            if mark.label and mark.label not in found and not mark.empty:
-                found[mark.label] = mark
+        for chart in self.charts:
+            for mark in sorted(chart.marks, key=lambda m: -m.size * (m.kind == "line" and m.dash == "solid")):
+                if mark.label and not mark.empty and found.setdefault(mark.label, mark).colour != mark.colour:
+                    found[mark.label] = replace(found[mark.label], colour=GREY)
         return list(found.values())
 
     @property
@@ -158,7 +163,7 @@ class Figure:
 
     def in_3d(self) -> "Figure":
         """The three-dimensional view alone."""
-        return replace(self, columns=())
+        return replace(self, columns=(), notes=[note for note in self.notes if note.code != "subsample"])
 
     def relabelled(self, title: str | None = None, xlabel: str | None = None, ylabel: str | None = None) -> "Figure":
         """With another title, or other labels in place of those on the first chart's axes, wherever they occur."""
@@ -179,6 +184,11 @@ class Figure:
 
     def _marks(self) -> Iterator[Mark]:
         return (mark for chart in self.charts for mark in chart.marks)
+
+
+def even_width(count: int) -> int:
+    """A width for each of so many like charts, at which none is left alone on a row: four go two by two."""
+    return 400 if count in (2, 4) else 300
 
 
 def blanked(values: Array, shown: np.ndarray) -> Array:

@@ -28,6 +28,7 @@ _WIDTH = 7.0  # Inches: the text width of a journal's page.
 _PIXELS = 840  # What that width stands for, in a figure's own measure.
 _AXIS_ROOM = 100  # Pixels of a chart's width that its vertical axis may take.
 _TITLE_LINE, _LEGEND_LINE, _FOOTNOTE_LINE = 0.22, 0.17, 0.14  # Inches.
+_LEGEND_LETTERS, _SWATCH_LETTERS = 115, 8  # The page's width, and a swatch with its gaps, in letters of a legend.
 _ROW = 1000  # Pixels of charts' widths that share a row.
 _WIDER_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans GB", "Arial Unicode MS")
 _SETTINGS = {
@@ -87,7 +88,7 @@ def _flat(figure: Figure, head: float, foot: float) -> Paper:
     """``head`` and ``foot`` are the inches to leave for a title and a footnote."""
     rows, legend = _rows(figure), figure.legend
     heights = [max(sum(chart.height for chart in column) for column in row) for row in rows]
-    across = min(len(legend), max(1, 108 // (max((len(mark.label[:60]) for mark in legend), default=0) + 7)))
+    across = _legend_columns(legend)
     under = foot + (0.1 + _LEGEND_LINE * -(-len(legend) // across) if legend else 0)
     tall = sum(heights) * _WIDTH / _PIXELS + head + under
     paper = Paper((_WIDTH, tall), layout=ConstrainedLayoutEngine(rect=(0, under / tall, 1, 1 - under / tall)))
@@ -113,6 +114,16 @@ def _flat(figure: Figure, head: float, foot: float) -> Paper:
         place: Any = {"loc": "lower center", "bbox_to_anchor": (0.5, foot / tall), "ncols": across}
         paper.legend([_swatch(mark) for mark in legend], labels, frameon=False, fontsize=8, **place)
     return paper
+
+
+def _legend_columns(legend: Sequence[Mark]) -> int:
+    """As many as fit across the page. Matplotlib fills them from the top, and makes each as wide as its longest."""
+    letters = np.array([len(mark.label[:60]) + _SWATCH_LETTERS for mark in legend])
+    for rows in range(1, len(legend)):
+        columns = -(-len(legend) // rows)
+        if sum(column.max() for column in np.array_split(letters, columns)) <= _LEGEND_LETTERS:
+            return columns
+    return 1
 
 
 def _draw(chart: Chart, paper: Paper, axes: Any) -> None:
@@ -147,7 +158,7 @@ def finish(chart: Chart, axes: Any, width: float = _PIXELS) -> None:
         side.set_zorder(-1)
     axes.grid(chart.grid, **({"color": "#e8e8e8", "linewidth": 0.5} if chart.grid else {}))
     for text in axes.texts:
-        text.set(bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}, clip_on=True)
+        text.set(bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.9, "linewidth": 0}, clip_on=True)
     for mesh in axes.findobj(QuadMesh):
         mesh.set_rasterized(True)
     if scale := chart.scale:
@@ -198,7 +209,7 @@ def _set_ticks(side: Any, axis: Axis, most: int) -> None:
 def _swatch(mark: Mark) -> Any:
     style = elements.print_style(mark)
     if mark.kind in ("line", "upright", "level"):
-        return Line2D([], [], **style)
+        return Line2D([], [], solid_capstyle="butt", **style)
     if mark.kind == "points":
         face, edge = (
             "none" if mark.marker == "ring" else mark.colour,
@@ -218,28 +229,49 @@ def _swatch(mark: Mark) -> Any:
 
 
 def _solid(surfaces: Sequence[Relief], head: float, foot: float) -> Paper:
-    """HoloViews' Surface takes only an even lattice, which has no rounded rim, so Matplotlib draws these itself."""
     across = min(len(surfaces), 2)
     down = -(-len(surfaces) // across)
-    tall = down * (3.1 if across > 1 else 5.2) + head + foot
+    tall = down * (3.1 if across > 1 else 4.9) + head + foot
     paper = Paper((_WIDTH, tall))
-    paper.subplots_adjust(0.06, (0.25 + foot) / tall, 0.99, 1 - (0.1 + head) / tall, 0.08, 0.1)
-    shades = ListedColormap(blend(SEQUENTIAL, 128))
-    for index, relief in enumerate(surfaces):
-        axes: Any = paper.add_subplot(down, across, index + 1, projection="3d")
-        style = {"rstride": 1, "cstride": 1, "linewidth": 0, "antialiased": False, "rasterized": True}
-        axes.plot_surface(*reliefs.mesh(relief), cmap=shades, norm=Normalize(*reliefs.limits(relief.z)), **style)
-        for name, axis in zip("xyz", (relief.x, relief.y, relief.z), strict=True):
-            marked, side = reliefs.ticks(axis), getattr(axes, f"{name}axis")
-            side.set_ticks(list(marked), list(marked.values()), fontsize=7)
-            side.set_tick_params(pad=0)
-            side.set_label_text(fitted(axis.label, 440 / across, 1), fontsize=8)
-            side.labelpad = 1.5 * max(map(len, marked.values()), default=0) - 6
-            side.set_pane_color("white")
-            axes.set(**{f"{name}lim": reliefs.limits(axis)})
-        axes.zaxis.set_rotate_label(False)
-        axes.zaxis.label.set_rotation(90)
-        axes.view_init(28, -119)
-        axes.set_box_aspect(np.array([1, 1, 0.7]))
-        axes.set_title(fitted(relief.title, 0.8 * _PIXELS / across, 1), fontsize=9, y=0.94)
+    paper.subplots_adjust(0.08, (0.35 + foot) / tall, 0.99, 1 - (0.1 + head) / tall, 0.15, 0.15)
+    drawn = [(relief, paper.add_subplot(down, across, k + 1, projection="3d")) for k, relief in enumerate(surfaces)]
+    for relief, axes in drawn:
+        elements.holoviews("matplotlib").renderer("matplotlib").get_plot(_sheet(relief), fig=paper, axis=axes)
+    for relief, axes in drawn:
+        _label_solid(relief, axes, _PIXELS / across)
+    paper.set_frameon(True)  # HoloViews leaves the paper clear.
     return paper
+
+
+@cache
+def _sheet_type() -> Any:
+    """HoloViews' own Surface takes only an even lattice, which has no rounded rim. Its plot can draw any mesh."""
+    hv = elements.holoviews("matplotlib")
+    sheet = type("Sheet", (hv.QuadMesh,), {})
+    hv.Store.register({sheet: hv.Store.registry["matplotlib"][hv.Surface]}, "matplotlib")
+    return sheet
+
+
+def _sheet(relief: Relief) -> Any:
+    """Faint lines along the mesh show the slopes, as shading does on screen."""
+    style = {"rstride": 1, "cstride": 1, "edgecolor": "#00000024", "linewidth": 0.15, "antialiased": False}
+    style |= {"cmap": list(blend(SEQUENTIAL, 128)), "clim": reliefs.limits(relief.z), "elevation": 28, "azimuth": -119}
+    return _sheet_type()(reliefs.mesh(relief)).opts(backend="matplotlib", **style)
+
+
+def _label_solid(relief: Relief, axes: Any, width: float) -> None:
+    for surface in axes.collections:
+        surface.set_rasterized(True)
+    for name, axis in zip("xyz", (relief.x, relief.y, relief.z), strict=True):
+        marked, side = reliefs.ticks(axis), getattr(axes, f"{name}axis")
+        letters = max(map(len, marked.values()), default=0)
+        side.set_ticks(list(marked), list(marked.values()), fontsize=7, ha="center" if name == "x" else "right")
+        side.set_tick_params(pad=-2)
+        side.set_label_text(fitted(axis.label, (0.4 if name == "z" else 0.45) * width), fontsize=8)
+        side.labelpad = {"x": 0, "y": 2.2 * letters - 4, "z": 4.2 * letters - 8}[name]
+        side.set_pane_color("white")
+        axes.set(**{f"{name}lim": reliefs.limits(axis)})
+    axes.zaxis.set_rotate_label(False)
+    axes.zaxis.label.set_rotation(90)
+    axes.set_box_aspect(np.array([1, 1, 0.7]))
+    axes.set_title(fitted(relief.title, 0.8 * width, 1), fontsize=9, y=0.96)

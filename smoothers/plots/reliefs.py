@@ -8,7 +8,7 @@ import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.plots import elements
-from smoothers.plots.axes import Axis, clock_ticks, fitted, round_logs, round_steps, tick_labels
+from smoothers.plots.axes import Axis, clock_ticks, date_ticks, fitted, round_logs, round_steps, tick_labels
 from smoothers.plots.contours import SEQUENTIAL, outline
 from smoothers.plots.figures import Relief
 
@@ -29,10 +29,9 @@ def ticks(axis: Axis) -> dict[float, str]:
         return dict(zip(np.log10(values).tolist(), tick_labels(values, log=True), strict=True))
     if axis.kind == "time":
         return clock_ticks(low, high, _MOST_TICKS)
-    values = round_steps(low, high, _MOST_TICKS + 1)
     if axis.kind == "date":
-        dates = np.datetime_as_string(elements.with_dates(axis, values), "D" if high - low > 5 else "m")
-        return {value: date.replace("T", " ") for value, date in zip(values, dates.tolist(), strict=True)}
+        return date_ticks(axis, _MOST_TICKS)
+    values = round_steps(low, high, _MOST_TICKS + 1)
     return dict(zip(values, tick_labels(values), strict=True))
 
 

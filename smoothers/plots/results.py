@@ -1,7 +1,7 @@
 """From any result to its figure, to HoloViews, or to a file."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,11 @@ from smoothers.core.errors import DataError
 from smoothers.core.results import Bandwidth
 from smoothers.density import DensityFit
 from smoothers.plots import averages, bandwidths, curves, densities, studies, surfaces
+from smoothers.plots.axes import Axis
 from smoothers.plots.composing import composable
 from smoothers.plots.figures import Figure
 from smoothers.plots.files import to_bytes
+from smoothers.plots.scatter import widest
 from smoothers.regression import RegressionFit
 from smoothers.studies import Study
 
@@ -40,6 +42,9 @@ def figure(result: Any, **options: Any) -> Figure:
     if isinstance(first, RegressionFit) and len(first.names) == 1:
         return curves.curve(result, **options)
     if isinstance(result, Mapping) and result and not isinstance(first, DensityFit):
+        if isinstance(first, RegressionFit) and "limits" not in options:  # One colour must mean one value.
+            heights = [surfaces.surface(fit, **options).reliefs[0].heights for fit in result.values()]
+            options["limits"] = Axis.around("", *heights, margin=0).limits
         return _side_by_side({str(label): figure(each, **options) for label, each in result.items()})
     if isinstance(first, RegressionFit):
         return surfaces.surface(result, **options)
@@ -50,13 +55,22 @@ def figure(result: Any, **options: Any) -> Figure:
 
 
 def _side_by_side(figures: Mapping[str, Figure]) -> Figure:
-    """Groups that cannot share a chart get one each, under their labels."""
+    """Groups that cannot share a chart get one each, under their labels and on the same axes."""
+    charts = {label: each.charts[0] for label, each in figures.items()}
+    x, y = _joined([chart.x for chart in charts.values()]), _joined([chart.y for chart in charts.values()])
+    titles = {label: f"{label}. {chart.title}" if chart.title else label for label, chart in charts.items()}
+    common = [note for note in next(iter(figures.values())).notes if all(note in f.notes for f in figures.values())]
+    own = [n.reworded(f"{label}: {n}") for label, each in figures.items() for n in each.notes if n not in common]
     return Figure(
-        [[replace(each.charts[0], title=label, width=400)] for label, each in figures.items()],
-        [note.reworded(f"{label}: {note}") for label, each in figures.items() for note in each.notes],
-        [replace(each.reliefs[0], title=label) for label, each in figures.items() if each.reliefs],
+        [[replace(chart, x=x, y=y, title=titles[label], width=400)] for label, chart in charts.items()],
+        common + own,
+        [replace(each.reliefs[0], x=x, y=y, title=titles[label]) for label, each in figures.items() if each.reliefs],
         bandwidths=[chosen for each in figures.values() for chosen in each.bandwidths],
     )
+
+
+def _joined(axes: Sequence[Axis]) -> Axis:
+    return replace(axes[0], limits=widest([axis.limits for axis in axes]))
 
 
 def plot(result: Any, *, backend: str | None = None, **options: Any) -> Any:
@@ -72,9 +86,18 @@ def plot(result: Any, *, backend: str | None = None, **options: Any) -> Any:
     >>> fit = sm.fit_regression(crash.time_ms, crash.acceleration_g, "dpi")
     >>> both = fit.plot() * fit.refit("rot").plot(rows=False, band=None, label="Rule of thumb")
     >>> [layer.label for layer in both.Curve]
-    ['Fit', 'Rule of thumb']
+    ['Fit (dpi)', 'Rule of thumb']
     """
-    return composable(figure(result, **options), backend)
+    return composable(figure(result, **_named(result) | options), backend)
+
+
+def _named(result: Any) -> dict[str, str]:
+    """A line's label names the selector that was asked for, so that an overlay's legend tells two fits apart."""
+    fit = result.fit if isinstance(result, Fitted) and len(result.fits) == 1 else result
+    if not isinstance(fit, DensityFit) and not (isinstance(fit, RegressionFit) and len(fit.names) == 1):
+        return {}
+    name, noun = fit.bandwidth.asked or fit.bandwidth.method, "Estimate" if isinstance(fit, DensityFit) else "Fit"
+    return {} if name in ("auto", "manual") else {"label": f"{noun} ({name})"}
 
 
 def save(

@@ -23,6 +23,7 @@ _FENCE = 0.75  # A row is far if it lies this many times the others' range beyon
 _WORTH_ZOOMING = 2.2  # and the plot leaves far rows out if that magnifies the rest this much.
 _QUANTILE_ROWS = 50_000
 _LARGEST_POINT = 30.0
+_MOST_LEVELS = 7  # With so few values of x, each step is a sixth of the plot, and the eye takes a line there for data.
 
 
 def bulk(values: Array) -> Span:
@@ -94,6 +95,7 @@ class Scatter:
         far: The x and y of the rows outside those, with shape (2, k).
         picture: A `density_image` of the others, where there are too many for points.
         some: The x, y and weight of the rows that are drawn as points.
+        levels: The values of x, if it takes only a few and repeats them; else None.
     """
 
     across: Span
@@ -101,6 +103,7 @@ class Scatter:
     far: Array
     picture: tuple[np.ndarray, Span, Span] | None
     some: tuple[Array, Array, Array | None]
+    levels: Array | None
 
     def marks(self, colour: str, count: int, name: str, *, grouped: bool = False) -> list[Mark]:
         x, y, weight = self.some
@@ -123,8 +126,17 @@ def scatter_of(rows: Rows, *, as_image: bool) -> Scatter:
         some = far[shown_rows(len(far))] if as_image else slice(None)
         picture = density_image(x, y, weight, across, up) if as_image else None
         weights = None if as_image or weight is None else weight
-        made[as_image] = Scatter(across, up, np.array([x[far], y[far]]), picture, (x[some], y[some], weights))
+        drawn = x[some], y[some], weights
+        made[as_image] = Scatter(across, up, np.array([x[far], y[far]]), picture, drawn, _levels(rows))
     return made[as_image]
+
+
+def _levels(rows: Rows) -> Array | None:
+    x = rows.columns[0].values
+    if len(np.unique(x[:1000])) > _MOST_LEVELS:  # Most columns are ruled out without sorting them.
+        return None
+    values = np.unique(x)
+    return values if len(values) <= min(_MOST_LEVELS, len(x) / 2) else None
 
 
 def widest(spans: Sequence[Span]) -> Span:

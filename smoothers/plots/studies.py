@@ -12,13 +12,17 @@ from smoothers.core.text import plain
 from smoothers.density import fit_density
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, padded
-from smoothers.plots.contours import colour_scale, contours
-from smoothers.plots.figures import Chart, Figure, Relief
+from smoothers.plots.contours import colour_scale, contours, room_in
+from smoothers.plots.figures import Chart, Figure, Relief, even_width
 from smoothers.regression import unevenness
 from smoothers.studies import Study
 
 _FEWEST = 8  # Replications before a density is drawn.
-_PERCENTILES = {10: ("dotted", 2), 50: ("solid", 3), 90: ("dashed", 2)}
+_TYPICAL = {  # By the share of the samples that gave a narrower bandwidth: a label, a dash and a width.
+    0.5: ("At the median h", "solid", 3),
+    0.1: ("Narrow: 10th percentile", "dotted", 2),
+    0.9: ("Wide: 90th percentile", "dashed", 2),
+}
 _MOST_BOXES = 21
 _LATTICE = 51  # Odd, so that the middle, where a fit may have a spike, is on it.
 
@@ -64,7 +68,7 @@ def study_spreads(study: Study) -> Figure:
         limits = padded(places.min(), places.max()) if len(places) and np.ptp(places) else (-0.5, 0.5)
         top = max([mark.data["y"].max(initial=0) for mark in layers if mark.kind == "line"], default=0) or 1.0
         x_axis, y_axis = Axis(title, limits, "log", logged=True), Axis("Density, per power of ten", (0, 1.15 * top))
-        width = 420 if trial.d == 1 and not charts else 280
+        width = 420 if trial.d == 1 and not charts else 400 if len(titles) == 4 else 280
         charts.append(Chart(x_axis, y_axis, layers, height=390 if trial.d < 3 else 240, width=width))
     return Figure.of(*charts)
 
@@ -87,18 +91,17 @@ def study_fits(study: Study) -> Figure:
     truth = marks.line(x, trial.model.truth(x if is_density else line), palette.TRUTH, size=5, alpha=0.5, label="Truth")
     for label, colour in study_colours(study).items():
         drawn[label] = [truth]
-        for percentile, (dash, size) in _PERCENTILES.items():
-            if (fit := study.fit_at(label, percentile / 100)) is not None:
+        for share, (words, dash, size) in _TYPICAL.items():
+            if (fit := study.fit_at(label, share)) is not None:
                 values = fit.pdf(x) if is_density else fit.predict(line)
-                drawn[label].append(
-                    marks.line(x, values, colour, dash=dash, size=size, label=f"{percentile}th percentile")
-                )
+                drawn[label].append(marks.line(x, values, colour, dash=dash, size=size, label=words))
     across = Axis.of(columns[0], padded(x[0], x[-1], 0.02))
     response = own.response if own else "Density" if is_density else "y"
     up = Axis.around(response, *(mark.data["y"] for layers in drawn.values() for mark in layers))
     caption = "The fits to the samples that gave the 10th, 50th and 90th percentiles of h."
     caption += " Other predictors are held at their 40th percentiles." * (trial.d > 1)
-    return Figure.of(*(Chart(across, up, layers, label) for label, layers in drawn.items()), caption=caption)
+    width = even_width(len(drawn))
+    return Figure.of(*(Chart(across, up, each, label, width=width) for label, each in drawn.items()), caption=caption)
 
 
 def _variances(study: Study) -> tuple[Array, Array, dict[str, Array]]:
@@ -115,10 +118,11 @@ def study_variance(study: Study) -> Figure:
     """For each selector, a map of the variance of the fit from sample to sample. The model has two predictors."""
     x, y, variances = _variances(study)
     scale, charts = colour_scale("Variance", list(variances.values()), log=True, trim=0.02), []
-    across, up = Axis("x1", (x[0], x[-1])), Axis("x2", (y[0], y[-1]))
+    across, up, width = Axis("x1", (x[0], x[-1])), Axis("x2", (y[0], y[-1])), even_width(len(variances))
     for label, values in variances.items():
         spread = f": varies {plain(unevenness(values), 2)}-fold" if np.isfinite(values).all() else ""
-        charts.append(Chart(across, up, contours(x, y, values, scale), label + spread, 350, 340, scale, grid=False))
+        layers = contours(x, y, values, scale, room=room_in(width, 350))
+        charts.append(Chart(across, up, layers, label + spread, 350, width, scale, grid=False))
     caption = "The variance of the fit from sample to sample. Each title gives its 95th over its 5th percentile."
     return Figure.of(*charts, caption=caption)
 
@@ -137,7 +141,7 @@ def study_variance_boxes(study: Study) -> Figure:
             marks.boxes(x - half, lower, x + half, upper, colour, 0.3, size=1),
             marks.segments(x - half, median, x + half, median, colour, size=2.5),
         ]
-        charts.append(Chart(across, up, layers, label, width=340))
+        charts.append(Chart(across, up, layers, label, width=even_width(len(variances))))
     caption = "At each x1, the range, quartiles and median over x2 of the fit's variance. Level boxes mean it is even."
     return Figure.of(*charts, caption=caption)
 
@@ -156,9 +160,10 @@ def study_surfaces(study: Study) -> Figure:
     heights = [values.reshape(_LATTICE, -1) for _, values in surfaces]
     scale, up = colour_scale("y", heights), Axis.around("y", *heights)
     axes, titles = (Axis("x1", (x[0], x[-1])), Axis("x2", (x[0], x[-1]))), [title for title, _ in surfaces]
+    width = even_width(len(titles))
     return Figure(
         [
-            [Chart(*axes, contours(x, x, z, scale), title, 310, 300, scale, grid=False)]
+            [Chart(*axes, contours(x, x, z, scale, room=room_in(width, 310)), title, 310, width, scale, grid=False)]
             for title, z in zip(titles, heights, strict=True)
         ],
         reliefs=[Relief(*axes, up, x, x, z, title) for title, z in zip(titles, heights, strict=True)],

@@ -7,7 +7,7 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label
-from smoothers.plots.contours import SEQUENTIAL, colour_scale, contours
+from smoothers.plots.contours import SEQUENTIAL, colour_scale, contours, room_in
 from smoothers.plots.figures import Chart, Figure
 from smoothers.plots.planes import Plane
 from smoothers.plots.scatter import dots
@@ -63,7 +63,7 @@ def estimated_error(
     error = found.amise(grid)
     clipped = np.minimum(error, _WORST_ERROR * error.min())
     scale = colour_scale("Estimated AMISE", [clipped], log=True, trim=0, anchors=SEQUENTIAL[::-1])
-    layers = contours(x, y, error, scale)
+    layers = contours(x, y, error, scale, room=room_in(600, 380), clear_of=marked)
     for name, (a, b), marker in zip(chosen, marked[1:], _MARKERS, strict=False):
         layers.append(marks.points(a, b, palette.selector_colour(name), 14, marker=marker, outlined=True, label=name))
     layers.append(marks.points(marked[0, 0], marked[0, 1], palette.BLUE, 24, marker="ring", label="In use"))

@@ -12,8 +12,8 @@ from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.notes import Note
 from smoothers.plots import marks, palette
-from smoothers.plots.axes import Axis, Logs, bandwidth_label, padded
-from smoothers.plots.contours import colour_scale, contours
+from smoothers.plots.axes import Axis, Logs, Span, bandwidth_label, padded
+from smoothers.plots.contours import colour_scale, contours, room_in
 from smoothers.plots.curves import far_note
 from smoothers.plots.figures import MAIN_HEIGHT, Chart, Figure, Later, Relief, blanked
 from smoothers.plots.marks import Mark
@@ -22,6 +22,7 @@ from smoothers.regression import RegressionFit
 
 Truth = Callable[[Array], Array] | None
 MAP_HEIGHT = MAIN_HEIGHT + 30
+_MAP_WIDTH = 480
 _SLICE_COLOURS = (palette.PINK, palette.SKY)
 _SUBSCRIPTS = ("₁₁", "₂₂", "₃₃", "₄₄")
 _SPIKE = 3  # An axis follows a bandwidth up to this many times its 98th percentile.
@@ -119,6 +120,7 @@ def surface(
     bandwidth: bool = False,
     truth: Truth = None,
     show: str = "fit",
+    limits: Span | None = None,
     log: Logs = None,
 ) -> Figure:
     """A map of a fit over two of its predictors. It is blank where there is no data.
@@ -132,6 +134,7 @@ def surface(
         bandwidth: In three dimensions, add the bandwidth in use along each axis.
         truth: The true surface, as a function of points (k, d).
         show: "fit"; given the truth, also "truth" or "error".
+        limits: The least and the greatest value for the colours and the heights, to share with another map.
         log: As for `curve`.
     """
     if show not in (_LAYERS if truth else _LAYERS[:1]):
@@ -140,35 +143,36 @@ def surface(
     sheet, (x, y) = sheet_of(fit, plane), plane.axes(log)
     layers = {"fit": sheet.values} | ({"truth": plane.square(truth(plane.points))} if truth else {})
     seen = {name: blanked(values, sheet.shown) for name, values in layers.items()}
-    z = response_axis(fit, list(seen.values()), log)
-    reliefs = [
-        relief(plane, heights, z, f"The {name}" * bool(truth or bandwidth), log) for name, heights in seen.items()
-    ]
+    spanned = list(seen.values()) if limits is None else [np.array(limits)]
+    z, held = response_axis(fit, spanned, log), _held(plane, log)
+    titles = {name: f"The {name}" if truth or bandwidth else held for name in seen}
+    reliefs = [relief(plane, heights, z, titles[name], log) for name, heights in seen.items()]
     if show == "error":
         values = seen["fit"] - seen["truth"]
         scale = colour_scale("Fit less truth", [values], centred=True)
         reliefs = [relief(plane, values, Axis.around(scale.label, values), "", log)]
     else:
         values = layers[show]
-        scale = colour_scale("True " * (show == "truth") + z.label, list(seen.values()), logged=z.logged)
+        scale = colour_scale("True " * (show == "truth") + z.label, spanned, logged=z.logged)
+    centre, across_and_up = plane.at[None], (plane.axis(plane.across), plane.axis(plane.up))
+    h = fit.bandwidth.at(plane.labelled(centre))
+    kernel = np.column_stack(plane.footprints(centre, h)[0]) if slices else None
+    room = room_in(_MAP_WIDTH, MAP_HEIGHT)
     *drawn, labels = contours(
-        plane.axis(plane.across), plane.axis(plane.up), values, scale, sheet.shown, name="surface-image"
+        *across_and_up, values, scale, sheet.shown, name="surface-image", room=room, clear_of=kernel
     )
     if z.logged:
         drawn[-1] = replace(drawn[-1], data={**drawn[-1].data, "image": z.place(drawn[-1].data["image"])})
-    drawn += [*row_marks(plane), labels] if rows else [labels]
+    drawn += row_marks(plane) if rows else []
     beside = []
     if slices:
         for index, colour in zip((plane.across, plane.up), _SLICE_COLOURS, strict=True):
             ends = plane.line(index, 2)
             drawn.append(marks.line(ends[:, plane.across], ends[:, plane.up], colour, dash="dashed"))
-        centre = plane.at[None]
-        drawn += kernel_marks(
-            plane, centre, fit.bandwidth.at(plane.labelled(centre)), "Kernel, to ± h", 2.5, "surface-footprint"
-        )
+        drawn += kernel_marks(plane, centre, h, "Kernel, to ± h", 2.5, "surface-footprint")
         z = replace(z, limits=padded(*z.limits, 0.1))
         beside = [[_slice(fit, plane, k, axis, z, truth) for k, axis in enumerate((x, y))]]
-    chart = Chart(x, y, drawn, _held(plane, log), MAP_HEIGHT, 480, scale, grid=False, name="surface-map")
+    chart = Chart(x, y, [*drawn, labels], held, MAP_HEIGHT, _MAP_WIDTH, scale, grid=False, name="surface-map")
     notes = plane_notes(fit, plane, sheet.shown)
     if rows and len(fit.rows) > MOST_ROWS:
         notes.append(Note(f"The map shows a random {MOST_ROWS:,} of the rows. The estimate uses all.", "subsample"))

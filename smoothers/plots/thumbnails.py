@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from smoothers.core.compiled import Array
-from smoothers.plots.axes import Axis, clock_ticks, round_logs, round_steps, tick_labels
+from smoothers.plots.axes import Axis, clock_ticks, date_ticks, round_logs, round_steps, tick_labels
 from smoothers.plots.figures import Chart, Figure
 from smoothers.plots.marks import Mark
 from smoothers.plots.scatter import shown_rows
@@ -56,9 +55,7 @@ def _ticks(axis: Axis) -> dict[float, str]:
     if axis.kind == "time":
         return clock_ticks(low, high, _MOST_TICKS)
     if axis.kind == "date":
-        places = np.interp([0.2, 0.8], [0, 1], axis.limits)
-        form = "%b %Y" if high - low > 200 else "%Y-%m-%d" if high - low > 3 else "%H:%M"
-        return dict(zip(places, pd.to_datetime(axis.place(places), unit="D").strftime(form), strict=True))
+        return date_ticks(axis, _MOST_TICKS - 1)
     if axis.logged:
         ticks = round_logs(10**low, 10**high, 2, _MOST_TICKS)
         return dict(zip(np.log10(ticks), tick_labels(ticks, log=True), strict=True))

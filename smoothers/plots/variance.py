@@ -14,7 +14,7 @@ from smoothers.plots.axes import Axis, Logs, bandwidth_label, padded
 from smoothers.plots.bandwidths import small_map
 from smoothers.plots.contours import colour_scale, contours
 from smoothers.plots.curves import at, curve
-from smoothers.plots.figures import Chart, Figure, Relief, blanked
+from smoothers.plots.figures import Chart, Figure, Relief, blanked, even_width
 from smoothers.plots.marks import Mark
 from smoothers.plots.planes import Plane
 from smoothers.plots.surfaces import (
@@ -193,7 +193,7 @@ def bandwidths_and_fit(view: LocalView) -> Figure:
             replace(
                 chart,
                 marks=[
-                    *chart.marks[:-1],
+                    *(mark for mark in chart.marks if mark.kind != "words"),
                     *kernel_marks(plane, view.points[centres], h[centres], "Kernel, to ± h", 1.5),
                 ],
             )
@@ -203,12 +203,12 @@ def bandwidths_and_fit(view: LocalView) -> Figure:
 
 def error_profiles(view: LocalView, fits: Mapping[str, RegressionFit]) -> Figure:
     """The standard error of each of these fits, by label, along each plotted predictor."""
-    charts, plane = [], view.plane
+    drawn, plane = {}, view.plane
     for axis in view.axes:
         line = view.points if plane is None else plane.line(axis)
         where = view.where if plane is None else plane.labelled(line)
         shown = view.fit.supported(where)
-        layers = [
+        drawn[Axis.of(where[axis], padded(line[0, axis], line[-1, axis], 0.02), view.log)] = [
             marks.line(
                 line[:, axis],
                 blanked(standard_errors(fit, where), shown),
@@ -218,10 +218,8 @@ def error_profiles(view: LocalView, fits: Mapping[str, RegressionFit]) -> Figure
             )
             for label, fit in fits.items()
         ]
-        x = Axis.of(where[axis], padded(line[0, axis], line[-1, axis], 0.02), view.log)
-        charts.append(
-            Chart(x, height_axis("Standard error of the fit", *(m.data["y"] for m in layers)), layers, width=360)
-        )
+    y = height_axis("Standard error of the fit", *(mark.data["y"] for layers in drawn.values() for mark in layers))
+    charts = [Chart(x, y, layers, width=360) for x, layers in drawn.items()]
     caption = (
         "A level line is an even error."
         + " Each plot follows one predictor through the middle of the data." * bool(plane)
@@ -249,7 +247,7 @@ def ingredients(view: LocalView) -> Figure:
     for index, (label, values, signed) in enumerate(parts):
         trim = 0.08 if index >= len(parts) - len(exponents) else 0.005  # η has a pole where r = 1.
         scale = colour_scale("", [values[view.shown]], centred=signed, trim=trim)
-        charts.append(small_map(plane, plane.square(values), scale, shown, axes, label, 290))
+        charts.append(small_map(plane, plane.square(values), scale, shown, axes, label, 290, even_width(len(parts))))
     return Figure.of(*charts, caption=caption)
 
 
@@ -270,5 +268,5 @@ def both_rules(fits: Mapping[str, RegressionFit], plane: Plane) -> Figure:
         scale = colour_scale(axis.label, list(surfaces.values()), log=axis is h, trim=0.002)
         for column, (label, heights) in zip(columns, surfaces.items(), strict=True):
             reliefs.append(relief(plane, heights, axis, f"{label}: the {noun}"))
-            column.append(small_map(plane, heights, scale, everywhere, axes, f"{label}: the {noun}", 290))
+            column.append(small_map(plane, heights, scale, everywhere, axes, f"{label}: the {noun}", 290, 400))
     return Figure(columns, reliefs=reliefs).of_fits(*fits.values())

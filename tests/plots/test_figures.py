@@ -35,6 +35,60 @@ def test_a_gap_is_a_dashed_bridge_with_no_band():
     assert bridge.label in labels(figure) and bridge.label not in labels(whole)
 
 
+def test_a_few_levels_of_x_get_dots_and_bars_and_nothing_solid_between():
+    x = np.tile([1.0, 2, 3, 4, 5], 80)
+    fits = {"a": sm.fit_regression(x, noisy(x), 0.3), "b": sm.fit_regression(x, noisy(x, 1) + 1, 0.3)}
+    options = {"prediction": True, "compare": {"cv": fits}, "difference": sm.analysis.difference(*fits.values())}
+    figure = plots.curve(fits, **options)
+    for mark in (mark for chart in figure.charts for mark in chart.marks):
+        assert mark.kind != "band"
+        if mark.kind == "line" and mark.dash == "solid":
+            assert np.nanmax(np.abs(np.diff(mark.data["x"]))) == 0
+    dots = next(mark for mark in figure.legend if mark.label == "a")
+    np.testing.assert_allclose(dots.data["y"], np.sin([1, 2, 3, 4, 5]), atol=0.07)
+    np.testing.assert_allclose(figure.mark("curve-gap").data["y"], [-1] * 5, atol=0.1)
+    months = np.tile(np.arange(12.0), 20)
+    assert plots.curve(sm.fit_regression(months, noisy(months), 0.5)).mark("curve-fit-0").dash == "solid"
+
+
+def test_an_entry_for_every_group_s_band_has_no_group_s_colour():
+    x = np.linspace(0, 6, 100)
+    fit = sm.fit_regression(x, noisy(x), 0.3)
+    first, second, band = plots.curve({"a": fit, "b": fit}).legend
+    assert band.kind == "band" and band.colour not in (first.colour, second.colour)
+
+
+def test_the_groups_maps_share_their_axes_and_colours():
+    x = np.random.default_rng(0).random((200, 2))
+    low, high = (sm.fit_regression(x + shift, (x + shift).sum(axis=1), 0.3) for shift in (0, 1))
+    one, other = plots.figure({"low": low, "high": high}).charts
+    assert one.scale == other.scale and one.scale.breaks[0] < 1 and one.scale.breaks[-1] > 3
+    assert one.x is other.x and one.x.limits == pytest.approx((0, 2), abs=0.05)
+
+
+def test_contour_labels_keep_off_each_other_the_edges_and_the_kernel():
+    x = np.linspace(0, 200, 41)  # In pixels.
+    values = 1e5 * np.add.outer(0 * x, x)
+    kernel = np.c_[np.arange(200.0), np.full(200, 100.0)]
+    words = contours(x, x, values, colour_scale("", [values]), room=(200, 200), clear_of=kernel)[-1].data
+    across, up, width = words["x"], words["y"], 6 * min(map(len, words["text"]))
+    assert len(across) >= 4 and (abs(across - 100) < 100 - width / 2).all() and (abs(up - 100) > 6).all()
+    overlap = (abs(across - across[:, None]) < width) & (abs(up - up[:, None]) < 13)
+    assert overlap.sum() == len(across)
+
+
+def test_a_map_of_one_value_says_it():
+    x = np.random.default_rng(0).random((400, 2))
+    first, _ = plots.bandwidth(sm.fit_regression(x, x.sum(axis=1), [0.5, 0.7]).bandwidth).charts
+    assert first.title.endswith(": 0.5 everywhere")
+
+
+def test_only_the_classical_estimate_is_drawn_past_a_bound():
+    figure = plots.boundary(sm.fit_density(np.random.default_rng(0).exponential(size=300), bounds=(0, None)))
+    starts = {m.label: m.data["x"][np.isfinite(m.data["y"])].min() for m in figure.legend if m.kind == "line"}
+    assert starts.pop("Classical") < 0 and starts == pytest.approx({"Local linear": 0, "Reflected": 0})
+
+
 def test_the_two_bands_are_told_apart():
     x = np.linspace(0, 6, 400)
     figure = plots.curve(sm.fit_regression(x, noisy(x)), prediction=True)

@@ -37,7 +37,14 @@ def dated():
     return sm.fit_regression(days, np.sin(np.arange(5000) / 300), 3)
 
 
+def dated_surface():
+    days = pd.date_range("1967-07-01", periods=200, freq="MS")
+    frame = pd.DataFrame({"when": days, "rate": np.random.default_rng(0).random(200)})
+    return sm.fit_regression(frame, np.arange(200.0), [400, 0.2])
+
+
 RESULTS = {
+    "a map over dates": dated_surface,
     "dates": dated,
     "surface": surface,
     "bandwidths": lambda: surface().bandwidth,
@@ -58,6 +65,36 @@ def test_every_result_plots_and_composes(name):
     assert sum(len(plot.renderers) for plot in plotted) > len(plotted) + 1
 
 
+def test_an_overlay_s_legend_tells_two_selectors_apart(fit):
+    plot = hv.render(fit.plot() * fit.refit("rot").plot())
+    assert {"Fit (dpi)", "Fit (rot)"} <= {item.label.value for item in plot.legend[0].items}
+
+
+def test_neighbours_keep_their_own_scales_and_labels():
+    x = np.random.default_rng(0).normal(size=100)
+    layers = [marks.upright(0.5), marks.line([0, 1], [0, 1], "#000000")]
+    rule_first = plots.Figure.of(plots.Chart(plots.Axis("a", (0, 1)), plots.Axis("b", (0, 1)), layers))
+    row = hv.render(sm.fit_density(x, 0.5).plot() + sm.fit_density(1000 * x, 500).plot() + plots.plot(rule_first))
+    narrow, wide, ruled = (plot for plot, *_ in row.children)
+    assert narrow.y_range.end == pytest.approx(1000 * wide.y_range.end, rel=0.3)
+    assert (ruled.xaxis[0].axis_label.text, ruled.yaxis[0].axis_label.text) == ("a", "b")
+
+
+def test_a_printed_surface_is_drawn_where_its_heights_are():
+    x, axis = np.linspace(0, 1, 11), plots.Axis("", (0, 1))
+
+    def coloured(height):
+        figure = plots.Figure((), reliefs=[plots.Relief(axis, axis, axis, x, x, np.full((11, 11), height))])
+        pixels = np.array(Image.open(io.BytesIO(plots.to_bytes(figure, "png"))))
+        assert pixels[..., 3].min() == 255
+        where = np.ptp(pixels[..., :3], axis=2) > 40
+        return np.nonzero(where)[0].mean(), np.median(pixels[where], axis=0)[:3]
+
+    (low, purple), (high, yellow) = coloured(0.0), coloured(1.0)
+    assert high < low - 300  # Rows of pixels count from the top.
+    np.testing.assert_allclose([purple, yellow], [[0x44, 0x01, 0x54], [0xFD, 0xE7, 0x25]], atol=4)
+
+
 def test_a_difference_has_a_figure_of_its_own():
     gap = RESULTS["groups"]().difference()
     np.testing.assert_array_equal(plots.figure(gap).mark("curve-gap").data["y"], gap.estimate)
@@ -72,7 +109,7 @@ def test_printing_a_file_does_not_turn_later_plots_to_matplotlib(fit):
 def test_a_user_s_own_labels_and_layers_are_kept(fit):
     plot = hv.render((fit.plot() * hv.Curve([(0, 0), (1, 1)], label="Mine")).opts(ylabel="Height"))
     assert (plot.xaxis[0].axis_label.text, plot.yaxis[0].axis_label.text) == (AWKWARD, "Height")
-    assert {"Fit", "Mine"} <= {item.label.value for item in plot.legend[0].items}
+    assert {"Fit (dpi)", "Mine"} <= {item.label.value for item in plot.legend[0].items}
 
 
 def test_an_overlay_takes_in_both_plots_but_not_their_far_rows():
