@@ -33,7 +33,7 @@ def small_map(
     """A map on ``plane``. One that is all one colour gives its value in its title."""
     room, seen = room_in(width, height) if height > _UNLABELLED else None, values[shown & np.isfinite(values)]
     if len(seen) and len(levels := {plain(seen.min()), plain(seen.max())}) == 1:
-        title = f"{title or scale.label}: {levels.pop()} everywhere"
+        title = f"{title or scale.label}: {levels.pop().replace('-', '−')} everywhere"
     layers = contours(plane.axis(plane.across), plane.axis(plane.up), values, scale, shown, room=room)
     return Chart(*axes, layers, title, height, width, scale, grid=False)
 

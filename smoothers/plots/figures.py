@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -175,11 +176,24 @@ class Figure:
             label = wanted.get(axis.label)
             return axis if label is None else made.setdefault(axis, replace(axis, label=label))
 
+        def reworded(words: str) -> str:
+            """Such as "Slice along x1", or "h(x), in x1"."""
+            for (old, new), link in product(wanted.items(), (" along ", ", in ")):
+                if new and words.endswith(link + old):
+                    return words.removesuffix(old) + new
+            return words
+
+        def relabel(chart: Chart) -> Chart:
+            marks = [replace(mark, label=reworded(mark.label)) for mark in chart.marks]
+            scale = chart.scale and replace(chart.scale, label=reworded(chart.scale.label))
+            x, y = renamed(chart.x), renamed(chart.y)
+            return replace(chart, x=x, y=y, title=reworded(chart.title), marks=marks, scale=scale)
+
         return replace(
             self,
             title=self.title if title is None else title,
-            columns=[[replace(c, x=renamed(c.x), y=renamed(c.y)) for c in column] for column in self.columns],
-            reliefs=[replace(each, x=renamed(each.x), y=renamed(each.y)) for each in self.reliefs],
+            columns=[[relabel(chart) for chart in column] for column in self.columns],
+            reliefs=[replace(r, x=renamed(r.x), y=renamed(r.y), title=reworded(r.title)) for r in self.reliefs],
         )
 
     def _marks(self) -> Iterator[Mark]:

@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -29,6 +30,7 @@ _PIXELS = 840  # What that width stands for, in a figure's own measure.
 _AXIS_ROOM = 100  # Pixels of a chart's width that its vertical axis may take.
 _TITLE_LINE, _LEGEND_LINE, _FOOTNOTE_LINE = 0.22, 0.17, 0.14  # Inches.
 _LEGEND_LETTERS, _SWATCH_LETTERS = 115, 8  # The page's width, and a swatch with its gaps, in letters of a legend.
+_MARGIN = 0.07  # Inches around each chart, so that a colour bar's label is not read with the next axis.
 _ROW = 1000  # Pixels of charts' widths that share a row.
 _WIDER_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans GB", "Arial Unicode MS")
 _SETTINGS = {
@@ -53,12 +55,27 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed), "sans-serif"]
 
 
+@contextmanager
+def _turned_to_matplotlib() -> Iterator[None]:
+    """HoloViews takes default styles from its current back end, whichever one draws. Bokeh's would recolour bands."""
+    with elements.LOCK:
+        store = elements.holoviews("matplotlib").Store
+        before, store.current_backend = store.current_backend, "matplotlib"
+        try:
+            yield
+        finally:
+            store.current_backend = before
+
+
 def printed(figure: Figure, form: str) -> bytes:
     """The figure as "svg", "pdf" or "png", whatever Matplotlib's settings are elsewhere."""
-    elements.holoviews("matplotlib")
     settings: Any = {key: value for key, value in mpl.rcParamsDefault.items() if key not in ("backend", "interactive")}
     content = io.BytesIO()
-    with elements.LOCK, mpl.rc_context(settings | _SETTINGS | {"font.family": _fonts()}), warnings.catch_warnings():
+    with (
+        _turned_to_matplotlib(),
+        mpl.rc_context(settings | _SETTINGS | {"font.family": _fonts()}),
+        warnings.catch_warnings(),
+    ):
         if form == "svg":  # The viewer's fonts draw its text.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
         footnote = fitted(" ".join(figure.notes), 1.05 * _PIXELS, 4)
@@ -91,7 +108,8 @@ def _flat(figure: Figure, head: float, foot: float) -> Paper:
     across = _legend_columns(legend)
     under = foot + (0.1 + _LEGEND_LINE * -(-len(legend) // across) if legend else 0)
     tall = sum(heights) * _WIDTH / _PIXELS + head + under
-    paper = Paper((_WIDTH, tall), layout=ConstrainedLayoutEngine(rect=(0, under / tall, 1, 1 - under / tall)))
+    layout = ConstrainedLayoutEngine(h_pad=_MARGIN, w_pad=_MARGIN, rect=(0, under / tall, 1, 1 - under / tall))
+    paper = Paper((_WIDTH, tall), layout=layout)
     grid, drawn = paper.add_gridspec(len(rows), 1, height_ratios=heights), []
     for number, row in enumerate(rows):
         widths = [column[0].width for column in row]

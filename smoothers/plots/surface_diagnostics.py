@@ -7,13 +7,14 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label
-from smoothers.plots.contours import SEQUENTIAL, colour_scale, contours, room_in
+from smoothers.plots.contours import colour_scale, contours, room_in
 from smoothers.plots.figures import Chart, Figure
 from smoothers.plots.planes import Plane
 from smoothers.plots.scatter import dots
 from smoothers.regression import Estimates, pilot_bias_ratio
 
 _MARKERS = ("triangle", "square", "diamond", "circle")
+_GREYS = ("#f1f3f5", "#7d8590")  # The selectors' colours would be lost on a coloured map.
 _MOST_BLOCKINGS = 16
 _WORST_ERROR = 8  # Errors above this many times the least all share one colour.
 
@@ -62,7 +63,7 @@ def estimated_error(
     grid[..., plane.across], grid[..., plane.up] = np.meshgrid(10**x, 10**y)
     error = found.amise(grid)
     clipped = np.minimum(error, _WORST_ERROR * error.min())
-    scale = colour_scale("Estimated AMISE", [clipped], log=True, trim=0, anchors=SEQUENTIAL[::-1])
+    scale = colour_scale("Estimated AMISE", [clipped], log=True, trim=0, anchors=_GREYS)
     layers = contours(x, y, error, scale, room=room_in(600, 380), clear_of=marked)
     for name, (a, b), marker in zip(chosen, marked[1:], _MARKERS, strict=False):
         layers.append(marks.points(a, b, palette.selector_colour(name), 14, marker=marker, outlined=True, label=name))

@@ -173,14 +173,14 @@ def bandwidths_and_fit(view: LocalView) -> Figure:
     plane = view.plane
     assert plane is not None
     shown, axes = plane.square(view.shown), plane.axes(view.log)
-    rows = {"": (view.h, sheet_of(view.fit, plane).values)}
+    rows = {"estimated": (view.h, sheet_of(view.fit, plane).values)}
     if view.best_h is not None and view.truth is not None:
-        rows["In theory"] = view.best_h, plane.square(view.truth(view.points))
+        rows["in theory"] = view.best_h, plane.square(view.truth(view.points))
     columns = []
-    for axis in view.axes:
-        widths = {title: plane.square(h[:, axis]) for title, (h, _) in rows.items()}
+    for axis, along in zip(view.axes, axes, strict=True):
+        widths = {f"h along {along.label}, {title}": plane.square(h[:, axis]) for title, (h, _) in rows.items()}
         scale = colour_scale(h_label(plane, axis, view.log), list(widths.values()), log=True)
-        columns.append([small_map(plane, h, scale, shown, axes, title or "Estimated") for title, h in widths.items()])
+        columns.append([small_map(plane, h, scale, shown, axes, title) for title, h in widths.items()])
     seen = [blanked(values, shown) for _, values in rows.values()]
     z, centres = (
         response_axis(view.fit, seen, view.log),

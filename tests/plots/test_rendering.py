@@ -106,6 +106,17 @@ def test_printing_a_file_does_not_turn_later_plots_to_matplotlib(fit):
     assert isinstance(hv.render(fit.plot()), Plot)
 
 
+def test_a_printed_band_keeps_its_colour_after_a_plot_on_screen(fit):
+    fit.plot()
+    svg = plots.to_bytes(plots.curve(fit, colour="#123456"), "svg").decode()
+    assert svg.count("fill: #123456") == 2 and hv.Store.current_backend == "bokeh"  # The band, and its swatch.
+
+
+def test_an_axis_s_new_label_reaches_the_words_that_name_it():
+    figure = plots.surface(surface(), slices=True).relabelled(xlabel="Heat")
+    assert {"Slice along Heat", "Slice along wind_mph"} <= {mark.label for mark in figure.legend}
+
+
 def test_a_user_s_own_labels_and_layers_are_kept(fit):
     plot = hv.render((fit.plot() * hv.Curve([(0, 0), (1, 1)], label="Mine")).opts(ylabel="Height"))
     assert (plot.xaxis[0].axis_label.text, plot.yaxis[0].axis_label.text) == (AWKWARD, "Height")
