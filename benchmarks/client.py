@@ -36,9 +36,9 @@ class Client:
         self._watched = watched
 
     async def open(self, url: str, **query: Any) -> None:
-        page = await AsyncHTTPClient().fetch(f"{url}?{urlencode(query)}", request_timeout=120)
+        page = await AsyncHTTPClient().fetch(f"{url}?{urlencode(query)}", connect_timeout=120, request_timeout=120)
         token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
-        request = HTTPRequest(f"ws{url[4:]}ws?{urlencode(query)}", request_timeout=120)
+        request = HTTPRequest(f"ws{url[4:]}ws?{urlencode(query)}", connect_timeout=120, request_timeout=120)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         self._socket.protocol.set_nodelay(True)  # As browsers do.
         for _ in range(3):  # The server's greeting. It ignores whatever comes before.
