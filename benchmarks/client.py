@@ -107,5 +107,8 @@ class Client:
         if event["kind"] == "ModelChanged":
             attributes[event["attr"]] = event["new"]
         if self._watched and self._watched in (attributes.get("name"), event.get("attr")):
-            y = dict(event["data"]["entries"]).get("y") if event["kind"] == "ColumnDataChanged" else None
+            columns = dict(event["data"]["entries"]) if event["kind"] == "ColumnDataChanged" else None
+            if columns is not None and not columns.keys() & {"y", "image"}:
+                return  # What a page adds once its controls are still answers no move.
+            y = columns and columns.get("y")
             self.answers.put_nowait(np.frombuffer(buffers[y["array"]["data"]["id"]]) if isinstance(y, dict) else None)

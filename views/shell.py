@@ -63,11 +63,9 @@ class Shell:
         self._tab.arrived, self._tab.moved, self._tab.gone = self._arrive, self._move, self._ask_again
         self._tab.received, self._tab.refused = self._receive, self.data_panel.refuse
         self.store.param.watch(self._show_message, "message")
-        in_browser = getattr(pn.state.curdoc, "session_context", None) is not None
-        self.store.plot_only = in_browser
-        if not in_browser:
+        if not self.store.in_browser:
             frame.fill_sidebar()
-        if in_browser and link.table and not self._table_for(link):
+        if self.store.in_browser and link.table and not self._table_for(link):
             self._wait(link, "Working…")  # The tab may be reloading, and will say so.
         else:
             self._follow(link)

@@ -116,6 +116,7 @@ def surface(
     up: int | str = 1,
     plane: Plane | None = None,
     slices: bool = False,
+    band: bool = True,
     rows: bool = True,
     bandwidth: bool = False,
     truth: Truth = None,
@@ -129,7 +130,8 @@ def surface(
         across: The predictor on the horizontal axis, by name or position; ``up`` is on the vertical one.
         plane: In place of those, a `Plane` through a point of one's own. By default the other predictors are held at
             their medians.
-        slices: Add the fit and its band along each axis, and the kernel at the point.
+        slices: Add the fit along each axis, and the kernel at the point.
+        band: Give those slices their confidence band.
         rows: Draw the rows.
         bandwidth: In three dimensions, add the bandwidth in use along each axis.
         truth: The true surface, as a function of points (k, d).
@@ -171,7 +173,7 @@ def surface(
             drawn.append(marks.line(ends[:, plane.across], ends[:, plane.up], colour, dash="dashed"))
         drawn += kernel_marks(plane, centre, h, "Kernel, to ± h", 2.5, "surface-footprint")
         z = replace(z, limits=padded(*z.limits, 0.1))
-        beside = [[_slice(fit, plane, k, axis, z, truth) for k, axis in enumerate((x, y))]]
+        beside = [[_slice(fit, plane, k, axis, z, truth, band) for k, axis in enumerate((x, y))]]
     chart = Chart(x, y, [*drawn, labels], held, MAP_HEIGHT, _MAP_WIDTH, scale, grid=False, name="surface-map")
     notes = plane_notes(fit, plane, sheet.shown)
     if rows and len(fit.rows) > MOST_ROWS:
@@ -192,12 +194,13 @@ def _held(plane: Plane, log: Logs) -> str:
     return f"At {', '.join(parts)}" if parts else ""
 
 
-def _slice(fit: RegressionFit, plane: Plane, k: int, x: Axis, z: Axis, truth: Truth) -> Chart:
+def _slice(fit: RegressionFit, plane: Plane, k: int, x: Axis, z: Axis, truth: Truth, banded: bool) -> Chart:
     index, colour = (plane.across, plane.up)[k], _SLICE_COLOURS[k]
     line = plane.line(index)
     points, along = plane.labelled(line), line[:, index]
-    band, shown = fit.band(points), fit.supported(points)
-    estimate, lower, upper = (blanked(values, shown) for values in (fit.predict(points), band.lower, band.upper))
+    band, shown = fit.band(points) if banded else None, fit.supported(points)
+    limits = np.full((2, len(along)), np.nan) if band is None else (band.lower, band.upper)
+    estimate, lower, upper = (blanked(values, shown) for values in (fit.predict(points), *limits))
     layers = [marks.upright(plane.at[index], dash="dotted"), marks.band(along, lower, upper, colour)]
     layers += [marks.line(along, truth(line), palette.TRUTH, dash="dashed", label="The truth")] if truth else []
     readout, ends = {z.label: ("y",), "95 % band": ("lower", "upper")}, {"lower": lower, "upper": upper}

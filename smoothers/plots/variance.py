@@ -85,9 +85,15 @@ class LocalView:
     def makings(self) -> Makings:
         return makings(self.fit, self.where)
 
+    @cached_property
+    def _errors(self) -> dict[RegressionFit, Array]:
+        return {}
+
     def errors(self, fit: RegressionFit) -> Array:
         """A fit's standard errors at the `points`."""
-        return blanked(standard_errors(fit, self.where), self.shown)
+        if fit not in self._errors:
+            self._errors[fit] = blanked(standard_errors(fit, self.where), self.shown)
+        return self._errors[fit]
 
 
 def stable_variance(view: LocalView, fixed: RegressionFit, *, along: int = 0, guards: bool = True) -> Figure:

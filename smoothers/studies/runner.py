@@ -68,10 +68,13 @@ def plan_study(
     return Plan(trial, checked_variants(trial, selectors), int(replications), int(seed))
 
 
-def advance(study: Study, executor: Executor | None = None, *, ahead: int | None = None) -> Generator[None, None, None]:
+def advance(
+    study: Study, executor: Executor | None = None, *, ahead: int | None = None, pause: Callable[[], None] | None = None
+) -> Generator[None, None, None]:
     """Fill a study in order, pausing after each batch. Closing the iterator cancels what has not started.
 
-    ``ahead`` limits the batches that wait on the executor at once, so that studies can take turns on it.
+    ``ahead`` limits the batches that wait on the executor at once, so that studies can take turns on it. The
+    executor calls ``pause`` before each replication, which lets other work go first.
     """
     plan, size = study.plan, -(-study.plan.replications // _MOST_TASKS)
     batches = (range(start, min(start + size, plan.replications)) for start in range(0, plan.replications, size))
@@ -79,18 +82,20 @@ def advance(study: Study, executor: Executor | None = None, *, ahead: int | None
     with ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(cores()))
         stack.callback(lambda: [future.cancel() for future in waiting])
-        waiting.extend(pool.submit(_replicate, plan, batch) for batch in islice(batches, ahead))
+        waiting.extend(pool.submit(_replicate, plan, batch, pause) for batch in islice(batches, ahead))
         while waiting:
             for replication in waiting.popleft().result():
                 study.add(replication)
-            waiting.extend(pool.submit(_replicate, plan, batch) for batch in islice(batches, 1))
+            waiting.extend(pool.submit(_replicate, plan, batch, pause) for batch in islice(batches, 1))
             yield
 
 
-def _replicate(plan: Plan, numbers: Sequence[int]) -> list[Replication]:
+def _replicate(plan: Plan, numbers: Sequence[int], pause: Callable[[], None] | None) -> list[Replication]:
     """Each selector's outcome, or the reason for its failure."""
     done: list[Replication] = []
     for number in numbers:
+        if pause is not None:
+            pause()
         sample = _attempt(plan.sample, number)
         done.append(
             {

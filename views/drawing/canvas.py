@@ -81,7 +81,7 @@ class Canvas:
                 self._live.update(finished)
 
         if figure is self._figure and figure.finish is not None:
-            self._finishing.submit(partial(figure.finish, figure), deliver)
+            self._finishing.submit(partial(figure.finish, figure), deliver, urgent=False)
 
     def turn(self, solid: bool) -> None:
         """Choose the three-dimensional view, or the flat one."""

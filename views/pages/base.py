@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
-import panel_material_ui as pmui
 
 from smoothers import EXAMPLES, DataError, plots
 from smoothers.analysis import Analysis, Fitted
@@ -26,6 +25,7 @@ from ..widgets.tabs import Tabs
 from .results import Result
 
 Settings = Mapping[str, Any]
+Made = tuple[Result, plots.Figure | None, list[str] | None]  # With its notes, which a sketch leaves as they are.
 HOW = "How it was chosen"
 _COLUMN_SETTINGS = {"x", "y", "log", "linear", "smooth", "term"}
 _FIRST_RUN = "Working… The very first run also compiles the engine."
@@ -92,12 +92,14 @@ class AnalysisPage(Page):
         kind: The class of its analysis.
         display: A frozen dataclass of the settings that change the picture but not the fit.
         splits: Whether it can show several groups.
+        sketches_above: With more rows than this, it follows the bandwidth with a `sketch` until the controls are still.
     """
 
     example: ClassVar[str]
     kind: ClassVar[type[Analysis]]
     display: ClassVar[Any]
     splits: ClassVar[bool] = True
+    sketches_above: ClassVar[float] = math.inf
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
@@ -110,7 +112,7 @@ class AnalysisPage(Page):
         self._picks, self._scope = Picks(), dict[str, Any]()  # The table's, when this page last saw them.
         self._sentence = text.pane(min_height=50, margin=(8, 10, 0, 10))
         self._notes = Notes(self._apply_remedy)
-        self._progress = pn.Column(height=4, sizing_mode="stretch_width", margin=(0, 10))
+        self._progress = text.pane(height=4, margin=(0, 10))
         self._body = stack()
         self._tabs = Tabs(self._draw_diagnostic)
         self._diagnostic = stack(min_height=plots.SMALL_HEIGHT + 60)
@@ -139,6 +141,10 @@ class AnalysisPage(Page):
 
     def compute(self, dataset: Dataset, fitted: Fitted, display: Any) -> Result:
         """In a worker thread: everything that the sentence and the main plot need. Touch no control here."""
+        raise NotImplementedError
+
+    def sketch(self, last: Any, fitted: Fitted) -> Result:
+        """In a worker thread: a ``rough`` result like the ``last``, for the same analysis at another bandwidth."""
         raise NotImplementedError
 
     def figure(self, result: Any) -> plots.Figure | None:
@@ -223,7 +229,11 @@ class AnalysisPage(Page):
         self._make_room()
         values, self._scope = self.values(), dict(self.dataset.scope)
         display = self.display(**{field.name: values[field.name] for field in dataclasses.fields(self.display)})
-        self._runner.submit(partial(self._work, self.dataset, self.analysis(), display), self._draw, patience=patience)
+        analysis, last = self.analysis(), self.result
+        if self._worth_a_sketch(analysis, display):
+            self._runner.submit(partial(self._sketched, last, analysis), self._draw)
+        else:
+            self._runner.submit(partial(self._work, self.dataset, analysis, display), self._draw, patience=patience)
 
     def hide(self) -> None:
         if not self._runner.idle:
@@ -273,14 +283,24 @@ class AnalysisPage(Page):
         for runner in (self._runner, self._extras, self._diagnostics):
             runner.cancel()
 
-    def _work(
-        self, dataset: Dataset, analysis: Analysis, display: Any
-    ) -> tuple[Result, plots.Figure | None, list[str]]:
+    def _work(self, dataset: Dataset, analysis: Analysis, display: Any) -> Made:
         result = self.compute(dataset, analysis.fit(dataset.frame, dataset.memory), display)
         figure = self.figure(result)
         return result, figure, [*result.notes, *(figure.notes if figure else ())]
 
-    def _draw(self, made: tuple[Result, plots.Figure | None, list[str]]) -> None:
+    def _worth_a_sketch(self, analysis: Analysis, display: Any) -> bool:
+        """Only the bandwidth has changed, for a visitor who will stay for the full result."""
+        last = self.result
+        if last is None or len(last.fit.rows) <= self.sketches_above or not self.store.in_browser:
+            return False
+        same = dataclasses.replace(analysis, bandwidth=last.analysis.bandwidth, scale=last.analysis.scale)
+        return same == last.analysis != analysis and last.dataset is self.dataset and last.display == display
+
+    def _sketched(self, last: Result, analysis: Analysis) -> Made:
+        result = self.sketch(last, analysis.fit(last.dataset.frame, last.dataset.memory))
+        return result, self.figure(result), None
+
+    def _draw(self, made: Made) -> None:
         self.result, figure, notes = made
         analysis = self.result.analysis
         if figure is None:
@@ -290,7 +310,8 @@ class AnalysisPage(Page):
         if self._body.objects != self._parts:
             self._body.objects = self._parts
         self._sentence.object = text.paragraph(self.result.sentence, "sentence")
-        self._notes.show(notes)
+        if notes is not None:
+            self._notes.show(notes)
         self.drawn(self.result)
         if self._runner.idle:
             on_loop(self._document, partial(self._settle, self._changes), self._pause)
@@ -301,20 +322,25 @@ class AnalysisPage(Page):
         if not pn.state.loaded:  # The main plot gets to the screen first.
             pn.state.onload(partial(on_loop, self._document, partial(self._settle, changes)))
             return
+        if (last := self.result) is not None and last.rough:
+            self._runner.submit(
+                partial(self._work, last.dataset, last.analysis, last.display), self._draw, urgent=False
+            )
+            return
         if self.result is not None:
             self._tabs.offer([HOW, *self.diagnostics(self.result)])
-            self._extras.submit(partial(self.extras, self.result), lambda action: action and action())
-            self._draw_diagnostic()
+            self._extras.submit(partial(self.extras, self.result), lambda action: action and action(), urgent=False)
+            self._draw_diagnostic(urgent=False)
         self.store.param.trigger("settled")
 
     def open_tab(self, title: str) -> None:
         self._tabs.wanted = title
 
-    def _draw_diagnostic(self) -> None:
+    def _draw_diagnostic(self, *, urgent: bool = True) -> None:
         if self.result is not None and self._tabs.open is not None and self._runner.idle:
             self._diagnostics.cancel()
             if make := self.diagnostics(self.result).get(self._tabs.open):
-                self._diagnostics.submit(partial(make, self.result), self._show_diagnostic)
+                self._diagnostics.submit(partial(make, self.result), self._show_diagnostic, urgent=urgent)
             else:
                 self._steps.object.text = text.step_list(self.result.steps())
                 self._show_diagnostic(self._steps)
@@ -333,9 +359,7 @@ class AnalysisPage(Page):
             self._diagnostic.objects = [content]
 
     def _show_progress(self, busy: bool) -> None:
-        if busy != bool(self._progress.objects):
-            bar = [pmui.LinearProgress(variant="indeterminate", sizing_mode="stretch_width", margin=0)] if busy else []
-            self._progress.objects = bar
+        self._progress.object = '<div class="progress" role="progressbar" aria-label="Working"></div>' * busy
 
     def _clear(self, markup: str) -> None:
         """Take away a result that no longer matches the table or the controls, and say why."""

@@ -27,6 +27,7 @@ class Result:
         identity: While this and the rows stay the same, the plot is updated in place and keeps its zoom.
         sentence: The finding in words, in the data's units.
         remarks: The page's own notes. One replaces the fit's note of the same code.
+        rough: It is a sketch, which the full result will replace.
     """
 
     dataset: Dataset
@@ -34,6 +35,7 @@ class Result:
     identity: Hashable
     sentence: str
     remarks: Sequence[Note] = ()
+    rough: bool = False
 
     @property
     def analysis(self) -> Any:

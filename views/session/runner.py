@@ -14,6 +14,8 @@ from panel.io.state import set_curdoc
 
 from smoothers import DataError
 
+from . import turns
+
 _POOL = ThreadPoolExecutor(16, thread_name_prefix="smoothers")
 _SLOW = 0.4  # Seconds after which a job shows progress, and no longer holds up a newer one.
 _ARRIVING = 1.5  # Seconds that a page being built off the loop waits, so that it can come with its plot.
@@ -86,19 +88,26 @@ class Runner:
     def idle(self) -> bool:
         return self._delivered == self._requested
 
-    def submit(self, job: Callable[[], Any], deliver: Callable[[Any], None], *, patience: float = 0) -> None:
+    def submit(
+        self, job: Callable[[], Any], deliver: Callable[[Any], None], *, patience: float = 0, urgent: bool = True
+    ) -> None:
         """Run ``job`` in a thread, then ``deliver`` its result on the loop.
 
         With ``patience``, wait up to that many seconds for it, so that a quick result is part of the same message.
+        A job that is not ``urgent`` lets every visitor's urgent ones go first.
         """
         self._requested += 1
-        self._waiting = (self._requested, job, deliver)
+        self._waiting = (self._requested, partial(self._in_turn, self._requested, job, urgent), deliver)
         self._start(patience)
 
     def cancel(self) -> None:
         """Forget every request so far."""
         self._delivered, self._waiting = self._requested, None
         self._busy(False)
+
+    def _in_turn(self, number: int, job: Callable[[], Any], urgent: bool) -> Any:
+        with turns.urgent() if urgent else turns.unhurried():
+            return job() if number > self._delivered else None  # It may have been cancelled while it waited.
 
     def _start(self, patience: float = 0) -> None:
         current = [since for number, since in self._running.items() if number > self._delivered]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import panel as pn
 import param
 
 from smoothers import RegressionFit
@@ -34,7 +35,8 @@ class Store(param.Parameterized):
     fit: RegressionFit | None = None  # The last one that a page showed, which the Lab can simulate from.
 
     def __init__(self, **params: Any) -> None:
-        super().__init__(**params)
+        self.in_browser = getattr(pn.state.curdoc, "session_context", None) is not None
+        super().__init__(plot_only=self.in_browser, **params)
         self._examples: dict[str, Dataset] = {}
         self.scope = Scope(self)
         self._simulator = Runner(lambda message: setattr(self, "message", message))

@@ -119,7 +119,9 @@ class LabPage(Page):
         self._about.object = text.paragraph(self.setup.preset.about if self.setup.preset else "", "quiet")
 
     def _heard(self, study: sm.Study, finished: bool) -> None:
-        self._reporting.submit(partial(report, study, finished=finished), partial(self._report, study, finished))
+        self._reporting.submit(
+            partial(report, study, finished=finished), partial(self._report, study, finished), urgent=finished
+        )
 
     def _report(self, study: sm.Study, finished: bool, said: Report) -> None:
         first, self._study = self._study is None, study
@@ -137,7 +139,11 @@ class LabPage(Page):
         study, title = self._study, self._tabs.open
         if study is not None and title is not None:
             self._drawn_at, draw = time.monotonic(), pictures_of(study)[title].draw
-            self._drawing.submit(lambda: plots.prepare(draw(study)), partial(self._show_figure, (study.plan, title)))
+            self._drawing.submit(
+                lambda: plots.prepare(draw(study)),
+                partial(self._show_figure, (study.plan, title)),
+                urgent=study.done == study.plan.replications,
+            )
 
     def _show_figure(self, identity: object, figure: plots.Figure) -> None:
         self.canvas.show(figure, identity)

@@ -10,6 +10,7 @@ from smoothers.studies import Plan, Study, advance
 
 from ...serving.shares import study_threads
 from ...session.runner import in_words
+from ...session.turns import give_way
 
 # Every visitor's studies take turns on these threads, which leave a core for the pages.
 _WORKERS = study_threads()
@@ -35,7 +36,7 @@ class Run:
     def _work(self) -> None:
         try:
             study, reported = Study(self._plan()), 0.0
-            with closing(advance(study, _POOL, ahead=_WORKERS + 1)) as batches:
+            with closing(advance(study, _POOL, ahead=_WORKERS + 1, pause=give_way)) as batches:
                 for _ in batches:
                     if self._stopping.is_set():
                         break

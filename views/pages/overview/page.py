@@ -17,7 +17,7 @@ from .result import Look
 
 _ALL_PAIRS = "All pairs\u2060"  # The word joiner tells it from a column of that name.
 _CURVES = 8  # At first, and for each press of the button: two rows on a laptop.
-_BATCH = 0.3  # Seconds of drawing between two updates of the page.
+_FIRST_BATCH, _BATCH = 0.1, 0.3  # Seconds of drawing before the page's first update, and between later ones.
 
 Job = tuple[Cards, Callable[[], Card]]
 
@@ -88,7 +88,8 @@ class OverviewPage(Page):
             if cards != grid.cards and (cards or not any(owner is grid for owner, _ in jobs)):
                 grid.fill(heading * bool(cards), cards)
         if len(made) < len(jobs):
-            self._runner.submit(partial(_batch, jobs[len(made) :]), lambda more: self._stream(jobs, made + more))
+            batch = partial(_batch, jobs[len(made) :], _BATCH if made else _FIRST_BATCH)
+            self._runner.submit(batch, lambda more: self._stream(jobs, made + more))
         else:
             self.store.param.trigger("settled")
 
@@ -111,8 +112,8 @@ class OverviewPage(Page):
         self.store.param.trigger("settled")
 
 
-def _batch(jobs: Sequence[Job]) -> list[Card]:
-    deadline, cards = time.monotonic() + _BATCH, []
+def _batch(jobs: Sequence[Job], seconds: float) -> list[Card]:
+    deadline, cards = time.monotonic() + seconds, []
     for _, make in jobs:
         cards.append(make())
         if time.monotonic() > deadline:

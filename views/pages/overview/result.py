@@ -1,13 +1,13 @@
 """What the Overview says and draws. All of it runs in worker threads."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from smoothers import DataError, as_column, plots
-from smoothers.analysis import DensityAnalysis, Filter, RegressionAnalysis
+from smoothers.analysis import DensityAnalysis, Filter, Memory, RegressionAnalysis
 from smoothers.findings import Relation, Survey, survey
 from smoothers.text import count, listed, percent
 
@@ -19,6 +19,7 @@ _HEAP = 0.2  # So many zeros make a spike that needs explaining.
 _NAMED = 3  # Columns in a sentence.
 _LISTED = 5  # Labels on a card.
 _LEFT_OUT = 12
+_KEPT_CARDS = 200  # Of about 10 kB each, so that another response need not draw every column again.
 _INK = plots.palette.selector_colour("auto")
 _CURVE_HEIGHT, _DENSITY_HEIGHT = 150, 100
 
@@ -30,15 +31,16 @@ class Look:
     survey: Survey
     kept: int
     weights: str | None
+    cards: Memory = field(default_factory=lambda: Memory(_KEPT_CARDS))
 
     @classmethod
     def at(cls, dataset: Dataset, filters: Sequence[Filter], weights: str | None) -> "Look":
-        if dataset.survey is not None and not filters and weights is None:
-            return cls(dataset.survey, len(dataset.frame), None)
         return dataset.remember(("overview", weights, *filters), lambda: cls._made(dataset, filters, weights))
 
     @classmethod
     def _made(cls, dataset: Dataset, filters: Sequence[Filter], weights: str | None) -> "Look":
+        if dataset.survey is not None and not filters and weights is None:
+            return cls(dataset.survey, len(dataset.frame), None)
         rows = dataset.frame if (kept := dataset.kept(filters)) is None else dataset.frame.take(kept)
         if not len(rows):
             raise DataError("No row passes the filters. Widen or remove one.")
@@ -81,6 +83,12 @@ class Look:
         return drawn + [name for name, role in roles.items() if role in ("binary", "category")]
 
     def curve(self, relation: Relation) -> Card:
+        return self.cards.remember((relation.x, relation.y), lambda: self._curve(relation))
+
+    def column(self, name: str) -> Card:
+        return self.cards.remember(name, lambda: self._column(name))
+
+    def _curve(self, relation: Relation) -> Card:
         title = f"{relation.y} on {relation.x}"
         detail = f"Explains {_share(relation)}" if relation.score >= _CLEAR else f"Explains under {percent(_CLEAR)}"
         outcome = "binary" if self.survey.roles[relation.y] == "binary" else "continuous"
@@ -91,7 +99,7 @@ class Look:
             return Card(title, str(error))
         return Card(title, detail, picture, page="curve", settings={"x": relation.x, "y": relation.y})
 
-    def column(self, name: str) -> Card:
+    def _column(self, name: str) -> Card:
         values = self.rows[name]
         role, missing = self.survey.roles[name], float(values.isna().mean())
         details = [f"{_percent(missing)} missing"] if missing else []

@@ -18,7 +18,7 @@ from ...widgets.predictors import PerAxis, Predictors
 from ...widgets.selector import KernelChoice, SelectorControl
 from ..base import AnalysisPage
 from . import diagnostics, plot
-from .result import Display, SurfaceResult, compute
+from .result import Display, SurfaceResult, compute, sketch
 
 _LAYERS = {"The fit": "fit", "The truth": "truth", "The error": "error"}
 
@@ -26,7 +26,9 @@ _LAYERS = {"The fit": "fit", "The truth": "truth", "The error": "error"}
 class SurfacePage(AnalysisPage):
     example = "fiji_quakes"
     kind, display, splits = RegressionAnalysis, Display, False
+    sketches_above = 1500  # Rows, beyond which the full result takes over a tenth of a second.
     compute = staticmethod(compute)
+    sketch = staticmethod(sketch)
     figure = staticmethod(plot.figure)
 
     def __init__(self, store: Store) -> None:

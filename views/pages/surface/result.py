@@ -1,6 +1,6 @@
 """From the Surface page's fit to what it shows and says."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smoothers import DataError
 from smoothers.analysis import Fitted
@@ -10,6 +10,8 @@ from smoothers.plots import Plane
 from ...data.datasets import Dataset
 from ...widgets.predictors import Slice
 from ..results import Result, bandwidth_words
+
+_SKETCH_SIZE = 30  # Points along each side: under a fifth of the full map's work.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,7 @@ class Display(Slice):
 class SurfaceResult(Result):
     display: Display
     plane: Plane
+    finding: str
 
 
 def compute(dataset: Dataset, fitted: Fitted, display: Display) -> SurfaceResult:
@@ -37,4 +40,11 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> SurfaceResult
         sentence=f"{finding} {bandwidth_words(fitted)}",
         display=display,
         plane=plane,
+        finding=finding,
     )
+
+
+def sketch(last: SurfaceResult, fitted: Fitted) -> SurfaceResult:
+    """A coarser map. The finding rests on the band, which is the slowest part, and so waits with it."""
+    plane, sentence = replace(last.plane, size=_SKETCH_SIZE), f"{last.finding} {bandwidth_words(fitted)}"
+    return replace(last, fitted=fitted, plane=plane, sentence=sentence, rough=True)

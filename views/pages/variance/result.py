@@ -57,9 +57,10 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> VarianceResul
             }
             rules = {label: fit.refit(bandwidth) for label, bandwidth in bandwidths.items()}
     aim: Any = fitted.analysis.bandwidth
-    view = plots.LocalView(
+    fresh = plots.LocalView(
         fit, plane, theory.aimed_at(aim) if theory else None, model.truth if model else None, fitted.log
     )
+    view = dataset.remember((fit, plane and plane.key, plane and tuple(plane.at)), lambda: fresh)  # With its maps.
     return VarianceResult(
         dataset=dataset,
         fitted=fitted,
