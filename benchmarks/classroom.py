@@ -94,6 +94,10 @@ async def _work(client: Client, task: Task, seed: int) -> list[Move]:
     return moves
 
 
+def _memory(server: psutil.Process) -> int:
+    return sum(each.memory_info().rss for each in server.children() or [server])
+
+
 async def _lesson(url: str, visitors: int, server: psutil.Process) -> tuple[list[Move], int, bool]:
     """Every move, the server's memory at the end, and whether the study ran throughout."""
     seats = [(task, seed) for seed, task in enumerate(islice(cycle(_TASKS), visitors))]
@@ -103,7 +107,7 @@ async def _lesson(url: str, visitors: int, server: psutil.Process) -> tuple[list
     await teacher.click("Run")
     await asyncio.sleep(5)
     moves = await asyncio.gather(*(_work(client, *seat) for client, seat in zip(clients, seats, strict=True)))
-    reports, memory = len(teacher.texts), server.memory_info().rss
+    reports, memory = len(teacher.texts), _memory(server)
     await asyncio.sleep(2)
     studied = any("of 20,000 samples" in text for text in teacher.texts[reports:])
     for client in (*clients, teacher):
@@ -130,13 +134,16 @@ def _latency(moves: list[Move]) -> tuple[str, float]:
 
 
 def rows() -> Iterator[Row]:
-    """On one process, with the allocator that the docs advise for a class."""
-    with running(smoothers_serve, env={"PYTHONMALLOC": "malloc", "SMOOTHERS_WARM_UP": "1"}) as server:
+    """Set up as the docs advise for a class: their allocator, and a process for each core."""
+    env = {"PYTHONMALLOC": "malloc", "SMOOTHERS_WARM_UP": "1"}
+    with running(smoothers_serve, "--processes", str(sm.cores()), env=env) as server:
         process, empty = psutil.Process(server.pid), []
+        if sm.cores() > 1:  # One process alone waits for its first visitor.
+            wait_until_warm(server, sm.cores())
         for title, visitors in (("1 visitor", 1), (f"{_VISITORS} visitors", _VISITORS), ("The next class", _VISITORS)):
             moves, full, studied = asyncio.run(_lesson(server.url, visitors, process))
             wait_until_warm(server)
-            empty.append(process.memory_info().rss)
+            empty.append(_memory(process))
             checked, (words, slow) = [move for move in moves if move.task is _CHECKED], _latency(moves)
             wrong, errors = _mixed_up(checked), len(faults_in(server.log()))
             yield Row(

@@ -74,10 +74,10 @@ def running(command=panel_serve, *arguments, env=None, cwd=ROOT, port=None, root
                 process.wait()
 
 
-def wait_until_warm(server):
+def wait_until_warm(server, processes=1):
     """The server begins to prepare its other pages after a visitor's first plot."""
     deadline = time.monotonic() + 10 * PATIENCE
-    while "Every page is ready." not in server.log():
+    while server.log().count("Every page is ready.") < processes:
         assert time.monotonic() < deadline and not faults_in(server.log()), server.log()
         time.sleep(0.2)
 

@@ -3,11 +3,13 @@
 import gc
 import weakref
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from smoothers import EXAMPLES
-from tests.views.pages import PAGES, shown
+from smoothers.findings import surface_headline
+from tests.views.pages import PAGES, move, shown
 from views.data import sources
 from views.sharing.links import Link
 from views.shell import Shell
@@ -55,6 +57,19 @@ def test_the_python_snippet_gives_the_same_numbers(page, settings, tmp_path, mon
     result, names = shown(shell).result, {}
     exec(result.code(), names)
     pd.testing.assert_frame_equal(names["estimate"], result.frame())
+
+
+def test_a_large_surface_is_sketched_during_a_drag_and_then_drawn_in_full():
+    shell = Shell(Link("surface", {"model": "yt-1", "n": 2000}))
+    shell.store.in_browser, page = True, shown(shell)
+    move(page.h.parts[0], 0.3)
+    fit, sketched = page.result.fit, page.canvas.figure.mark("surface-slice-0").data
+    assert page.result.rough and np.isnan(sketched["lower"]).all() and fit.bandwidth.h[0] == pytest.approx(0.3)
+    page._settle(page._changes)
+    full = page.canvas.figure.mark("surface-slice-0").data
+    assert not page.result.rough and page.result.sentence.startswith(surface_headline(fit))
+    np.testing.assert_array_equal(full["y"], sketched["y"])
+    assert np.nanmin(full["y"] - full["lower"]) > 0
 
 
 def test_a_visitors_data_is_freed_when_they_leave(tmp_path):

@@ -19,7 +19,6 @@ from .turning import Turning
 Tapped = Callable[[float, float], None]
 _FLAT, _SOLID = "Map", "3-D"
 _MOST_GHOSTS = 20
-_STILL = 0.3  # Seconds without a new figure, after which the one on show is finished.
 _LEAST_SOLID, _SOLID_ROW = 455, 280  # Pixels of height: of up to three surfaces, and of each pair among more.
 
 
@@ -58,8 +57,11 @@ class Canvas:
         figure = self._figure
         return figure.in_3d() if figure is not None and self._solid and figure.reliefs else figure
 
-    def show(self, figure: plots.Figure, identity: Hashable = None) -> None:
-        """On the loop. While the identity stays the same the zoom is kept, and where possible only data is sent."""
+    def show(self, figure: plots.Figure, identity: Hashable = None, still: float = 0) -> None:
+        """On the loop. While the identity stays the same the zoom is kept, and where possible only data is sent.
+
+        A figure's slower parts follow once it has been on show for ``still`` seconds.
+        """
         same = self._live is not None and identity == self._identity
         self._figure = figure = self._with_ghosts(figure, self._figure if same else None)
         self._identity, old = identity, self._live
@@ -72,7 +74,7 @@ class Canvas:
             self._flat = _pane(self._live)
         self._arrange()
         if figure.finish is not None:
-            on_loop(self._document, partial(self._finish, figure), _STILL)
+            on_loop(self._document, partial(self._finish, figure), still)
 
     def _finish(self, figure: plots.Figure) -> None:
         def deliver(finished: plots.Figure) -> None:

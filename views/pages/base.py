@@ -306,7 +306,8 @@ class AnalysisPage(Page):
         if figure is None:
             self.canvas.clear()
         else:
-            self.canvas.show(figure, (self.result.identity, analysis.log, analysis.filters, analysis.split))
+            identity = (self.result.identity, analysis.log, analysis.filters, analysis.split)
+            self.canvas.show(figure, identity, self._pause)
         if self._body.objects != self._parts:
             self._body.objects = self._parts
         self._sentence.object = text.paragraph(self.result.sentence, "sentence")

@@ -4,14 +4,18 @@ import ctypes
 import gc
 import mmap
 import sys
+import time
 import weakref
-from threading import Lock, RLock, Timer
+from threading import Lock, RLock, Thread, Timer
 
 from smoothers import DataError
 
+from ..session import turns
 from . import shares
 
 _DELAY = 5  # Seconds. Visitors tend to leave together, and one sweep serves them all.
+_BETWEEN_COLLECTIONS, _LULL, _LONGEST_DELAY = 20, 3, 180  # Seconds.
+_NEVER = 2**30
 _PENDING = Lock()
 _MOST_ARENAS = -8  # glibc's M_ARENA_MAX.
 _DEFAULT_SHARE = 0.5  # Of the machine's memory.
@@ -81,6 +85,21 @@ def prepare() -> None:
     """Call this once the imports are done, and before any thread starts."""
     gc.freeze()  # What has been imported stays for good, so collections need not walk it.
     _tell_glibc("mallopt", _MOST_ARENAS, 1)  # Threads' own arenas cannot be trimmed in full.
+
+
+def collect_in_lulls() -> None:
+    """A full collection stops a class's server for a second, so it waits for a moment when nobody is dragging."""
+    youngest, middle, usual = gc.get_threshold()
+    gc.set_threshold(youngest, middle, _NEVER)
+
+    def collect() -> None:
+        while True:
+            time.sleep(_BETWEEN_COLLECTIONS)
+            if gc.get_count()[2] > usual:
+                turns.give_way(_LULL, _LONGEST_DELAY)
+                gc.collect()
+
+    Thread(target=collect, name="smoothers-collector", daemon=True).start()
 
 
 def sweep_soon() -> None:

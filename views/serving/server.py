@@ -89,6 +89,7 @@ def serve(
             browser.start()
     else:
         warming.start_first_plot()
+    memory.collect_in_lulls()
     guard = password.server_settings(password.given()) if password.given() else {}
 
     async def run() -> None:

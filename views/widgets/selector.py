@@ -178,8 +178,6 @@ class SelectorControl(Control):
         self._arrange()
 
     def _arrange(self) -> None:
-        views = []
-        if self.name != MANUAL:
-            views = [self.options(self.name).view]
-        if views != self._holder.objects:
+        self._holder.visible = self.name != MANUAL  # New children would cost a drag's first step a tenth of a second.
+        if self.name != MANUAL and (views := [self.options(self.name).view]) != self._holder.objects:
             self._holder.objects = views
