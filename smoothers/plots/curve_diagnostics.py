@@ -7,15 +7,16 @@ import numpy as np
 from smoothers.core.compiled import Array
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Axis, Logs, bandwidth_label, padded
-from smoothers.plots.curves import at, by_group, group_colours
+from smoothers.plots.curves import at, by_group, group_colours, share_axis, share_marks
 from smoothers.plots.figures import Chart, Figure, blanked
 from smoothers.plots.marks import Mark
-from smoothers.plots.scatter import MOST_POINTS, bulk, density_image, dots, scatter_of, shaded
+from smoothers.plots.scatter import MOST_POINTS, bulk, density_image, dots, scatter_of, shaded, widest
 from smoothers.regression import RegressionFit, diagnostics
 
 _VERDICTS = {"Too few rows": "#80808030", "Falls": palette.RED, "Unsure": "#b9a9d4", "Rises": palette.BLUE}
 _VERDICT_CELLS = (200, 64)  # Across and up: about four pixels each.
 _WORST_ERROR = 2.5  # Times the least. Beyond that the error would flatten the dip that matters.
+_MOST_BINS = 40  # More bars than this would run together.
 _FLARE = 0.3  # The axis follows a slope's band this share of its usual range beyond it, and no further.
 
 
@@ -38,8 +39,12 @@ def pilot(fit: RegressionFit, *, log: Logs = None) -> Figure:
     """The polynomials by blocks that the plug-in rules start from, and Mallows's Cp for each number of blocks."""
     found, rows = diagnostics.pilot_curves(fit), scatter_of(fit.rows, as_image=len(fit.rows) > MOST_POINTS)
     pieces = marks.lines(zip(found.xs, found.ys, strict=True), palette.ORANGE, size=2.5)
-    layers = [*rows.marks(palette.POINTS, len(fit.rows), ""), marks.upright(found.cuts), pieces]
-    blocks = Chart(_across(fit, log), Axis.of(fit.rows.columns[-1], padded(*rows.up, 0.1), log), layers, width=420)
+    if fit.outcome == "binary":
+        y, layers = share_axis(fit), share_marks(fit, palette.POINTS)
+    else:
+        y = Axis.of(fit.rows.columns[-1], padded(*rows.up, 0.1), log)
+        layers = rows.marks(palette.POINTS, len(fit.rows), "")
+    blocks = Chart(_across(fit, log), y, [*layers, marks.upright(found.cuts), pieces], width=420)
     counts = np.arange(1, len(found.cp) + 1)
     every = len(counts) // 12 + 1
     x = Axis("Blocks N", (-0.5, len(counts) - 0.5), names=[str(n) * (n % every == 0) for n in counts.tolist()])
@@ -87,15 +92,18 @@ def slope(fits: RegressionFit | Mapping[str, RegressionFit], *, log: Logs = None
     x = Axis.of(column, (min(spans)[0], max(high for _, high in spans)), log)
     unit = {"date": "day", "duration": "day", "time": "hour"}.get(column.kind, f"unit of {column.name}")
     unit = f"tenfold rise in {x.label}" if x.logged else unit
-    caption = f"The change in {fit.response} per {unit}, with its 95 % pointwise band."
+    response = f"the share with {fit.response} = {fit.counted}" if fit.outcome == "binary" else fit.response
+    caption = f"The change in {response} per {unit}, with its 95 % pointwise band."
     return Figure.of(Chart(x, Axis.around("Slope", heights), layers), caption=caption)
 
 
 def residuals(fit: RegressionFit, *, log: Logs = None) -> Figure:
-    """Each row's y less the fit, against x."""
+    """Each row's y less the fit, against x. For a yes-or-no outcome, their means in bins."""
     column, axis, grid = fit.rows.columns[0], _across(fit, log), fit.grid()
     x, many = column.values, len(column.values) > MOST_POINTS
     left = fit.observed - (np.interp(x, grid, fit.predict(at(column, grid))) if many else fit.predict(column))
+    if fit.outcome == "binary":
+        return _binned_residuals(fit, axis, left)
     up = bulk(left)
     if many:
         rows = shaded(density_image(x, left, fit.rows.weight, axis.limits, up), palette.POINTS)
@@ -103,6 +111,24 @@ def residuals(fit: RegressionFit, *, log: Logs = None) -> Figure:
         rows = dots(x, left, palette.POINTS, len(x), fit.rows.weight)
     caption = "A pattern left here means too much smoothing. A changing spread means unequal noise."
     return Figure.of(Chart(axis, Axis("Residual", padded(*up, 0.06)), [rows, marks.level(0)]), caption=caption)
+
+
+def _binned_residuals(fit: RegressionFit, axis: Axis, left: Array) -> Figure:
+    """Single residuals would only trace the fit twice, once for yes and once for no."""
+    x, chance = fit.rows.columns[0].values, np.clip(fit.observed - left, 0, 1)
+    weight, single = (np.ones(len(x)) if each is None else each for each in (fit.rows.weight, fit.rows.single))
+    cuts = np.quantile(x, np.linspace(0, 1, min(int(np.sqrt(len(x))), _MOST_BINS) + 1)[1:-1])
+    which = np.unique(np.searchsorted(cuts, x), return_inverse=True)[1]
+    share = weight / np.bincount(which, weight)[which]
+    centres, means = np.bincount(which, share * x), np.bincount(which, share * left)
+    reach = 2 * np.sqrt(np.bincount(which, share * single * chance * (1 - chance)) / np.bincount(which, weight))
+    layers = [
+        marks.level(0),
+        marks.segments(centres, -reach, centres, reach, palette.POINTS, size=6, alpha=0.3, label="Two standard errors"),
+        marks.points(centres, means, palette.BLUE, 7, label="Mean in a bin of rows"),
+    ]
+    caption = "About one dot in twenty should lie off its bar. More, or a run on one side, means too much smoothing."
+    return Figure.of(Chart(axis, Axis.around("Residual", means, -reach, reach), layers), caption=caption)
 
 
 def significance(fit: RegressionFit, *, log: Logs = None) -> Figure:
@@ -122,7 +148,9 @@ def significance(fit: RegressionFit, *, log: Logs = None) -> Figure:
         layers.append(
             marks.boxes(grid[0], ends[0], grid[0], ends[0], colour[:7], 0.3 if colour[7:] else 1, label=label)
         )
-    y = Axis(bandwidth_label(column, log), ends, "log", logged=True)
+    cell = (ends[1] - ends[0]) / len(h)
+    limits = widest([ends, (in_use.min() - cell, in_use.max() + cell)])  # It may be finer than the map resolves.
+    y = Axis(bandwidth_label(column, log), limits, "log", logged=True)
     caption = "Where the curve surely rises or falls, at every bandwidth (SiZer, 95 %)."
     return Figure.of(Chart(x, y, layers, grid=False, name="significance"), caption=caption)
 

@@ -229,7 +229,7 @@ def _shared_levels(scatters: Sequence[Scatter]) -> Array | None:
 def _response_axis(fit: RegressionFit, rows: Span, traces: Sequence[_Trace], across: Span, log: Logs) -> Axis:
     column = fit.rows.columns[-1]
     if fit.outcome == "binary":
-        return Axis(f"Share with {column.name} = {fit.counted}", padded(0, 1, 0.04))
+        return share_axis(fit)
     heights = [np.array(rows)]
     for trace in traces:
         in_view = (across[0] <= trace.x) & (trace.x <= across[1])
@@ -240,15 +240,25 @@ def _response_axis(fit: RegressionFit, rows: Span, traces: Sequence[_Trace], acr
     return Axis.of(column, padded(low, high, 0.04), log)
 
 
+def share_axis(fit: RegressionFit) -> Axis:
+    return Axis(f"Share with {fit.rows.columns[-1].name} = {fit.counted}", padded(0, 1, 0.04))
+
+
+def share_marks(fit: RegressionFit, colour: str, name: str = "") -> list[Mark]:
+    """The rows of a yes-or-no outcome: a rug at each end, and the share in each bin."""
+    bins, some = diagnostics.binned_proportions(fit), shown_rows(len(fit.rows), 1000)
+    x, y = fit.rows.columns[0].values[some], fit.observed[some]
+    ticks = marks.segments(x, y, x, y + 0.05 * (y - 0.5), colour, size=1, alpha=0.4)
+    bars = marks.segments(bins.x, bins.lower, bins.x, bins.upper, colour, size=1, alpha=0.55)
+    label = "Share in a bin of rows, with its 95 % interval"
+    return [ticks, bars, marks.points(bins.x, bins.share, colour, 7, label=label, name=name)]
+
+
 def _row_marks(trace: _Trace, scatter: Scatter, total: int, name: str) -> list[Mark]:
     fit, colour = trace.fit, trace.colour if trace.group else palette.POINTS
     x, y = fit.rows.columns[0].values, fit.observed
     if fit.outcome == "binary":
-        bins, some = diagnostics.binned_proportions(fit), shown_rows(len(x), 1000)
-        ticks = marks.segments(x[some], y[some], x[some], y[some] + 0.05 * (y[some] - 0.5), colour, size=1, alpha=0.4)
-        bars = marks.segments(bins.x, bins.lower, bins.x, bins.upper, colour, size=1, alpha=0.55)
-        label = "Share in a bin of rows, with its 95 % interval"
-        return [ticks, bars, marks.points(bins.x, bins.share, colour, 7, label=label, name=name)]
+        return share_marks(fit, colour, name)
     made = scatter.marks(colour, total, name, grouped=bool(trace.group))
     if scatter.picture is not None and not trace.group:
         made[0] = replace(made[0], label=f"All {len(x):,} rows: stronger where there are more")

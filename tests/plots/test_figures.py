@@ -136,6 +136,24 @@ def test_a_yes_or_no_outcome_is_drawn_as_shares():
     np.testing.assert_allclose(shares["y"], shares["x"], atol=0.15)
 
 
+def test_a_yes_or_no_outcome_s_residuals_are_means_in_bins_that_expose_too_much_smoothing():
+    x = np.linspace(0, 1, 4000)
+    answers = np.random.default_rng(0).random(4000) < 0.5 + 0.3 * np.sin(20 * x)
+
+    def share_off_their_bars(h):
+        _, bars, dots = plots.residuals(sm.fit_regression(x, answers, h, outcome="binary")).charts[0].marks
+        assert np.nanmax(bars.data["y"]) == pytest.approx(2 * np.sqrt(0.25 / 100), rel=0.02)  # 100 rows to a bin.
+        return np.mean(abs(dots.data["y"]) > bars.data["y"][1::3])
+
+    assert share_off_their_bars(0.02) < 0.1 and share_off_their_bars(0.5) > 0.5
+
+
+def test_the_significance_map_takes_in_a_bandwidth_finer_than_its_cells():
+    x = np.linspace(0, 6, 3000)
+    low, high = plots.significance(sm.fit_regression(x, noisy(x), 0.01)).charts[0].y.limits
+    assert 10**low < 0.01 < 10**high
+
+
 def test_a_log_axis_is_in_the_data_s_units():
     x = pd.Series(np.linspace(2, 5, 200), name="log10(price)")
     curve = sm.fit_regression(x, noisy(x), 0.3).plot(log={"log10(price)": "price"}).Curve.Fit

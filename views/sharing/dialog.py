@@ -39,20 +39,27 @@ def _copy_button(label: str, content: str, *, is_query: bool = False) -> pmui.Bu
     return button
 
 
-def _figure_files(figure: plots.Figure, name: str) -> list[Any]:
-    """The figure on show, for print, under labels that the visitor can edit."""
-    first = (figure.charts or figure.reliefs)[0]
-    given = {"Title": "", "Horizontal axis": first.x.label, "Vertical axis": first.y.label}
-    fields = [
-        pmui.TextInput(label=label, value=value, size="small", max_length=300, **_FIELD)
-        for label, value in given.items()
-    ]
+class _Labels:
+    """A figure's title and the labels of its axes, for the visitor to edit."""
 
+    def __init__(self, figure: plots.Figure) -> None:
+        first = (figure.charts or figure.reliefs)[0]
+        given = {"Title": "", "Horizontal axis": first.x.label, "Vertical axis": first.y.label}
+        self.fields = [
+            pmui.TextInput(label=label, value=value, size="small", max_length=300, **_FIELD)
+            for label, value in given.items()
+        ]
+
+    def on(self, figure: plots.Figure) -> plots.Figure:
+        return figure.relabelled(*(field.value_input for field in self.fields))
+
+
+def _figure_files(figure: plots.Figure, labels: _Labels, name: str) -> list[Any]:
     def make(form: str) -> bytes:
-        return plots.to_bytes(figure.relabelled(*(field.value_input for field in fields)), form)
+        return plots.to_bytes(labels.on(figure), form)
 
     files = [download(label, f"{name}.{form}", partial(make, form)) for form, label in _FORMATS.items()]
-    return [flow(*fields), flow(*files)]
+    return [flow(*labels.fields), flow(*files)]
 
 
 def _heading(title: str, about: str = "", markup: str = "") -> Any:
@@ -76,9 +83,11 @@ def share_dialog(title: str, page: Page, link: Link) -> list[Any]:
         f"smoothers-{link.page}",
     )
     figure = page.canvas.figure if hasattr(page, "canvas") else None
-    if figure is not None:
-        parts += [_heading("Figure", "For print, or as a page that can be zoomed."), *_figure_files(figure, name)]
-    if not isinstance(page, AnalysisPage) or page.result is None or figure is None:
+    if figure is None:
+        return parts
+    labels = _Labels(figure)
+    parts += [_heading("Figure", "For print, or as a page that can be zoomed."), *_figure_files(figure, labels, name)]
+    if not isinstance(page, AnalysisPage) or page.result is None:
         return parts
     result, whole = page.result, page.canvas.whole
     files = [
@@ -86,7 +95,7 @@ def share_dialog(title: str, page: Page, link: Link) -> list[Any]:
     ]
     if result.has_rows:
         files.append(download("Rows with fit as CSV", f"{name}-rows.csv", lambda: csv_bytes(result.rows())))
-    files.append(download("Report as HTML", f"{name}.html", lambda: report(title, result, whole).encode()))
+    files.append(download("Report as HTML", f"{name}.html", lambda: report(title, result, labels.on(whole)).encode()))
     code, command = result.code(), result.command()
     where = "" if result.dataset.source else "Run it in the folder that holds your table, saved under the name below."
     parts += [
