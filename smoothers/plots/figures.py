@@ -172,16 +172,16 @@ class Figure:
         wanted = {first.x.label: xlabel, first.y.label: ylabel}
         made: dict[Axis, Axis] = {}
 
-        def renamed(axis: Axis) -> Axis:
-            label = wanted.get(axis.label)
-            return axis if label is None else made.setdefault(axis, replace(axis, label=label))
-
         def reworded(words: str) -> str:
             """Such as "Slice along x1", or "h(x), in x1"."""
             for (old, new), link in product(wanted.items(), (" along ", ", in ")):
                 if new and words.endswith(link + old):
                     return words.removesuffix(old) + new
             return words
+
+        def renamed(axis: Axis) -> Axis:
+            label = wanted.get(axis.label)
+            return made.setdefault(axis, replace(axis, label=reworded(axis.label) if label is None else label))
 
         def relabel(chart: Chart) -> Chart:
             marks = [replace(mark, label=reworded(mark.label)) for mark in chart.marks]
@@ -193,7 +193,10 @@ class Figure:
             self,
             title=self.title if title is None else title,
             columns=[[relabel(chart) for chart in column] for column in self.columns],
-            reliefs=[replace(r, x=renamed(r.x), y=renamed(r.y), title=reworded(r.title)) for r in self.reliefs],
+            reliefs=[
+                replace(r, x=renamed(r.x), y=renamed(r.y), z=renamed(r.z), title=reworded(r.title))
+                for r in self.reliefs
+            ],
         )
 
     def _marks(self) -> Iterator[Mark]:

@@ -56,7 +56,7 @@ def _turning(figure: Figure) -> tuple[str, str]:
 
     def drawn(index: int, spec: Any) -> str:
         text = json.dumps(spec | {"config": {"responsive": True, "displaylogo": False}}).replace("<", r"\u003c")
-        box = f'<div id="surface-{index}" style="flex:1 1 420px;min-width:0;height:480px"></div>'
+        box = f'<div id="surface-{index}" style="flex:1 1 420px;min-width:0;height:400px"></div>'
         return f'{box}<script>addEventListener("load", () => Plotly.newPlot("surface-{index}", {text}))</script>'
 
     body = "".join(drawn(index, reliefs.as_plotly(each)) for index, each in enumerate(figure.reliefs))

@@ -177,6 +177,8 @@ def finish(chart: Chart, axes: Any, width: float = _PIXELS) -> None:
     axes.grid(chart.grid, **({"color": "#e8e8e8", "linewidth": 0.5} if chart.grid else {}))
     for text in axes.texts:
         text.set(bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.9, "linewidth": 0}, clip_on=True)
+    for line in axes.lines:  # By default a line overshoots its ends by half its width, which lengthens an interval.
+        line.set_solid_capstyle("butt")
     for mesh in axes.findobj(QuadMesh):
         mesh.set_rasterized(True)
     if scale := chart.scale:

@@ -83,7 +83,8 @@ def turning(relief: Relief) -> Any:
         for name, axis, label in zip("xyz", (relief.x, relief.y, relief.z), _labels(relief), strict=True):
             marked = ticks(axis)
             scene[f"{name}axis"] = {
-                "title": {"text": html.escape(label, quote=False).replace("$", "&#36;")},
+                # WebGL shows entities as they are written, and reads tags unless a space of no width breaks them.
+                "title": {"text": label.replace("<", "<\u200b")},
                 "range": limits(axis),
                 "tickvals": list(marked),
                 "ticktext": list(marked.values()),

@@ -61,8 +61,13 @@ def _side_by_side(figures: Mapping[str, Figure]) -> Figure:
     titles = {label: f"{label}. {chart.title}" if chart.title else label for label, chart in charts.items()}
     common = [note for note in next(iter(figures.values())).notes if all(note in f.notes for f in figures.values())]
     own = [n.reworded(f"{label}: {n}") for label, each in figures.items() for n in each.notes if n not in common]
+    # Contour labels were spaced for a map of full size, and would now collide.
+    bare = {label: [mark for mark in chart.marks if mark.kind != "words"] for label, chart in charts.items()}
     return Figure(
-        [[replace(chart, x=x, y=y, title=titles[label], width=400)] for label, chart in charts.items()],
+        [
+            [replace(chart, x=x, y=y, marks=bare[label], title=titles[label], width=400)]
+            for label, chart in charts.items()
+        ],
         common + own,
         [replace(each.reliefs[0], x=x, y=y, title=titles[label]) for label, each in figures.items() if each.reliefs],
         bandwidths=[chosen for each in figures.values() for chosen in each.bandwidths],

@@ -140,6 +140,12 @@ def test_a_surface_turns_through_plotly():
     assert trace["z"][30][40] == pytest.approx(fit.predict([[trace["x"][30][40], trace["y"][30][40]]])[0], rel=1e-3)
 
 
+def test_an_axis_in_3d_shows_its_label_as_written():
+    (relief,) = plots.figure(surface()).relabelled(xlabel="R&D in $, <b>").reliefs
+    words = plots.as_plotly(relief)["layout"]["scene"]["xaxis"]["title"]["text"]
+    assert words.replace("\u200b", "") == "R&D in $, <b>" and "<b>" not in words
+
+
 def test_a_live_figure_holds_what_holoviews_would_draw():
     ring = np.array([[0, 0], [3, 0], [3, 3], [0, 3], [0, 0.0]])
     layers = [
