@@ -71,7 +71,7 @@ def test_plots_and_the_dashboard_show_under_their_cells(notebook):
         return cells.nth(index)
 
     expect(run(0).locator(".bk-Figure")).to_have_count(2)
-    assert {"Fit", "Rule of thumb"} <= set(notebook.page.evaluate(LEGENDS))
+    assert {"Fit (dpi)", "Rule of thumb"} <= set(notebook.page.evaluate(LEGENDS))
     expect(run(1).locator(".gl-container canvas").first).to_be_visible()
     expect(run(2).locator(".bk-Figure")).to_have_count(1)
     dashboard = run(3).frame_locator("iframe")
