@@ -17,6 +17,7 @@ from smoothers.core.kernels import GAUSSIAN
 from smoothers.regression.adaptive.layout import Layout, layout_of
 from smoothers.regression.adaptive.lumps import design_effect
 from smoothers.regression.adaptive.wiggles import wiggles
+from smoothers.regression.options.links import Family
 from smoothers.regression.problem import Problem
 
 FREEDOM_PRICE = 2.0  # Akaike's.
@@ -84,9 +85,12 @@ class Search:
         widths = _evened(self.layout.knots, self.layout.widths(log_h + adjustment, power))
         return AdaptiveFindings(self.layout, self._lumpiness, power, log_h, adjustment, widths)
 
-    def lead(self, widths: Array, rival: Array) -> tuple[float, float]:
-        """Of bandwidths at the knots: how much better one fits than its rival, and how many fewer wiggles it shows."""
-        trials = self._try(np.stack([rival, widths]))
+    def lead(self, widths: Array, rival: Array, family: Family | None = None) -> tuple[float, float]:
+        """Of bandwidths at the knots: how much better one fits than its rival, and how many fewer wiggles it shows.
+
+        With a ``family``, the wiggles are those of the mean that is drawn, and not of its logit or logarithm.
+        """
+        trials = self._try(np.stack([rival, widths]), family)
         merit = self._merit(trials, self._everywhere)[:, 0]
         return float(merit[0] - merit[1]), float(np.subtract(*trials.visible.sum(axis=1)))
 
@@ -123,7 +127,7 @@ class Search:
         spare = np.maximum(1 - freedom / n - 2 / size, _LEAST_SPARE)
         return n * np.log(squares / n + _ROUNDING) + FREEDOM_PRICE * self._lumpiness * freedom / spare
 
-    def _try(self, widths: Array) -> _Trials:
+    def _try(self, widths: Array, family: Family | None = None) -> _Trials:
         problem, nodes = self._problem, self._nodes
         h = np.maximum(widths[:, self.layout.at_nodes] * problem.kernel.width, self._least)
         if len(nodes) <= _FEW_NODES:
@@ -132,7 +136,10 @@ class Search:
             clouds = [min(nodes, problem.cloud(each.min(), cells=2, pilot=True), key=len) for each in h]
             fitted, slope, leverage = np.hstack([self._fit(c, each[None]) for c, each in zip(clouds, h, strict=True)])
         freedom = np.minimum(leverage * nodes.square, nodes.weight)
-        return _Trials(nodes.squared_error(fitted), freedom, *wiggles(nodes.x[0], fitted, slope))
+        squares = nodes.squared_error(fitted)
+        if family is not None:
+            fitted, slope = family.mean(fitted) / family.scale.sd, family.slope(fitted) * slope / family.scale.sd
+        return _Trials(squares, freedom, *wiggles(nodes.x[0], fitted, slope))
 
     def _fit(self, cloud: Cloud, h: Array) -> Array:
         """The fitted values, slopes and leverages at the nodes, each with a row per candidate."""

@@ -26,6 +26,7 @@ from smoothers.regression.options.pilots import generalised_error
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.options.samples import by_precision
 from smoothers.regression.options.serial import Serial
+from smoothers.regression.options.spline import spline
 from smoothers.regression.problem import Problem
 from smoothers.regression.sample import Sample
 
@@ -74,7 +75,8 @@ def _select(prepared: Prepared, problem: Problem, selector: Selector) -> Bandwid
         return chosen if dependence is None else _widened(chosen, dependence.effect, d)
     deflated = _deflated(prepared, problem)
     if automatic and (problem.circle or deflated.sample is not problem.sample):
-        chosen = trend.automatic(deflated, layout_of(problem.sample), _slope(prepared))
+        clusters = dependence if isinstance(dependence, Clusters) else None
+        chosen = trend.automatic(deflated, layout_of(problem.sample), _family(prepared), clusters)
     else:
         chosen = selector.select(deflated)
     if dependence is None:
@@ -145,8 +147,8 @@ def _generalised(problem: Problem) -> Bandwidth:
     return Bandwidth(h, "cv", {"cv": lowest}, [step], search.notes("The cross-validation minimum"), findings=search)
 
 
-def _slope(prepared: Prepared) -> trend.Slope:
-    return prepared.link.slope if isinstance(prepared.link, Family) else None
+def _family(prepared: Prepared) -> Family | None:
+    return prepared.link if isinstance(prepared.link, Family) else None
 
 
 def _for_a_series(prepared: Prepared, serial: Serial, problem: Problem) -> Bandwidth:
@@ -166,7 +168,8 @@ def _for_a_series(prepared: Prepared, serial: Serial, problem: Problem) -> Bandw
     if not share:
         text = "Take the bandwidth with the least expected squared error: the one whose line is nearest that trend."
         return Bandwidth(h * unit, "auto", steps, [model, Step(text, f"h={tex(h * unit)}")], guarded=True)
-    widths = trend.nearest_widths(deflated, design, _slope(prepared)) ** share * (h / width) ** (1 - share)
+    nearest = trend.nearest_widths(deflated, design, spline(deflated), _family(prepared))
+    widths = nearest**share * (h / width) ** (1 - share)
     finer = Step(f"The trend has detail that the spline may miss, so go {percent(1 - share)} of the way to its own h.")
     chosen = trend.described(deflated, widths, [finer] if share < 1 else [])
     worth = _worth(problem.sample.size, deflated.sample.size)

@@ -64,6 +64,14 @@ class Clusters:
         self._range = float(sample.y.min()), float(sample.y.max())
         self._floors: dict[tuple[object, ...], list[Array]] = {}
 
+    @property
+    def totals(self) -> tuple[Array, Array, float] | None:
+        """The rows' weights and their weighted y, each summed by site and cluster; and the weighted sum of y².
+
+        None where the clusters are too many to be kept apart.
+        """
+        return (self._sums[0], self._sums[1], self._squares) if self.count <= _GROUPS else None
+
     @cached_property
     def notes(self) -> list[Note]:
         if self.count >= _FEW_CLUSTERS:

@@ -5,7 +5,7 @@ spline's likelihood is a steadier one. Given the data, the line nearest its post
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,14 +14,13 @@ from smoothers.core.engine import QUICK_REACH
 from smoothers.core.results import Bandwidth, Step
 from smoothers.core.text import percent, tex
 from smoothers.regression.adaptive import Layout, Search, belief, explained, layout_of
+from smoothers.regression.options.clusters import Clusters
+from smoothers.regression.options.levels import Levels
+from smoothers.regression.options.links import Family
+from smoothers.regression.options.spline import WAVES, spline
 from smoothers.regression.problem import Problem
 
-Slope = Callable[[Array], Array] | None
-_WAVES = 40
-_MARGIN = 0.1  # Of the cosines' span, beyond each end of the data, where they are forced to level off.
-_DECAYS = (4, 6, 8)  # A wave's prior variance falls as this power of its frequency. The first is a cubic spline's.
-_STRENGTHS = np.exp(np.arange(-10, 25, 0.4))[:, None]  # The first wave's prior variance, over the noise's.
-_NARROWEST = 0.2 / _WAVES  # Of the range. A narrower line shows nothing more of those waves.
+_NARROWEST = 0.2 / WAVES  # Of the range. A narrower line shows nothing more of those waves.
 _RUNG = 1.35  # The ratio between neighbouring bandwidths.
 _JUDGED_AT = 160  # Nodes, at most.
 _SHARPNESS = 16.0  # Distances to the spline are far less noisy than residuals, so they count for this much more.
@@ -40,19 +39,24 @@ _DETAILED = (35.0, 60.0)  # The range over a spline's bandwidth. At the second, 
 _FOLLOWING = 0.25
 
 
-def automatic(problem: Problem, design: Layout, slope: Slope = None) -> Bandwidth:
+def automatic(problem: Problem, design: Layout, family: Family | None = None, clusters: Clusters | None = None) -> Bandwidth:
     """The spline's bandwidth, or the adaptive one where the design or the detail is too uneven for a spline.
 
     Args:
         design: The layout of the rows themselves, without working weights.
-        slope: The mean's derivative in the working response, where that is not constant.
+        family: That of the outcome, if the problem holds its working response.
     """
     search = Search(problem)
     found, share = search.run(), 1 - fitness(design)
     if share == 1:
         return explained(problem, found, found.widths)
-    nearest = nearest_widths(problem, design, slope)
-    lead, fewer_wiggles = search.lead(found.widths, nearest)
+    levels = None
+    if clusters is not None and clusters.totals is not None:
+        levels = Levels(problem, clusters.sites.x[0], *clusters.totals)
+    nearest = nearest_widths(problem, design, spline(problem) if levels is None else levels.spline(), family)
+    lead, fewer_wiggles = search.lead(found.widths, nearest, family)
+    if levels is not None:  # A line can also lead by following one large cluster's own noise.
+        lead = min(lead, levels.deviance(nearest) - levels.deviance(found.widths))
     share = float(max(share, np.interp(lead, _LEAD, (0, 1)), np.interp(fewer_wiggles, _FEWER_WIGGLES, (0, 1))))
     if share == 1:
         return explained(problem, found, found.widths)
@@ -64,12 +68,6 @@ def fitness(design: Layout, h: float = math.inf) -> float:
     """From 0 to 1: whether the waves can resolve these rows, and detail that needs a spline of bandwidth ``h``."""
     span = float(design.sample.span[0])
     return float(min(np.interp(span / design.typical, _CROWDED, (1, 0)), np.interp(span / h, _DETAILED, (1, 0))))
-
-
-def nearest_widths(problem: Problem, design: Layout, slope: Slope = None) -> Array:
-    """Gaussian bandwidths at the knots of the problem's layout, for a line that keeps close to a spline."""
-    layout = layout_of(problem.sample)
-    return _nearest(problem, layout, _spline(problem, layout), slope, design)
 
 
 def described(problem: Problem, widths: Array, later: Sequence[Step] = ()) -> Bandwidth:
@@ -90,39 +88,9 @@ def described(problem: Problem, widths: Array, later: Sequence[Step] = ()) -> Ba
     return Bandwidth(typical * unit, "auto", explanation=steps, local=local, narrowest=narrowest, guarded=True)
 
 
-def _spline(problem: Problem, layout: Layout) -> Array:
-    """At the layout's nodes: the posterior mean of a line plus waves, over their strengths and decays."""
-    nodes, x = layout.nodes, layout.nodes.x[0]
-    if problem.circle:
-        frequencies, free = np.repeat(np.arange(1.0, _WAVES // 2 + 1), 2), np.ones((len(x), 1))
-        angles = 2 * np.pi / problem.circle.turns[0][2] * x[:, None] * frequencies
-        waves = np.cos(angles - np.resize([0, np.pi / 2], _WAVES))
-    else:
-        frequencies, free = np.arange(1.0, _WAVES + 1), np.column_stack([np.ones(len(x)), x])
-        places = _MARGIN + (1 - 2 * _MARGIN) * (x - x[0]) / (x[-1] - x[0])
-        waves, frequencies = np.cos(np.pi * places[:, None] * frequencies), frequencies + 0.5
-    root = np.sqrt(nodes.weight)
-    line, waves, y = np.linalg.qr(free * root[:, None])[0], waves * root[:, None], nodes.y * root
-    waves, rest = waves - line @ (line.T @ waves), y - line @ (line.T @ y)
-    total, freedom = rest @ rest + nodes.scatter.sum(), problem.sample.size - free.shape[1]
-    gram, moments, scores, candidates = waves.T @ waves, rest @ waves, [], []
-    for decay in _DECAYS:
-        sd = frequencies ** (-decay / 2)
-        sizes, directions = np.linalg.eigh(gram * sd * sd[:, None])
-        sizes, directions = np.maximum(sizes, 0), directions * sd[:, None]
-        along = moments @ directions
-        coefficients = _STRENGTHS * along / (1 + _STRENGTHS * sizes)
-        left = np.maximum(total - coefficients @ along, 1e-12 * total + _ROUNDING)
-        restricted = np.log1p(_STRENGTHS * sizes).sum(axis=1) + freedom * np.log(left)
-        # Jeffreys's prior. An even one would give a straight line a vote for each strength too weak to matter.
-        information = ((_STRENGTHS * sizes / (1 + _STRENGTHS * sizes)) ** 2).sum(axis=1)
-        scores.append(restricted - np.log(information + _ROUNDING))
-        candidates.append(coefficients @ directions.T)
-    return (y - rest + waves @ (belief(np.concatenate(scores)) @ np.concatenate(candidates))) / root
-
-
-def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, design: Layout) -> Array:
-    """Gaussian bandwidths at the layout's knots, for a line that keeps close to ``spline``."""
+def nearest_widths(problem: Problem, design: Layout, target: Array, family: Family | None) -> Array:
+    """Gaussian bandwidths at the knots of the problem's layout, for a line near the ``target`` at its nodes."""
+    layout = layout_of(problem.sample)
     nodes, span, width = layout.nodes, float(problem.sample.span[0]), problem.kernel.width
     widest = problem.limits[1] / width
     ladder = np.arange(math.log(widest), math.log(_NARROWEST * span), -math.log(_RUNG))
@@ -134,11 +102,11 @@ def _nearest(problem: Problem, layout: Layout, spline: Array, slope: Slope, desi
     for h in (np.exp(ladder) * width).tolist():
         cloud = min(nodes, problem.cloud(h * shape.min(), cells=2, pilot=True), key=len)
         lines.append(problem.fit(cloud, points, np.maximum(h * factors, floor), reach=QUICK_REACH).estimate)
-    noise = nodes.squared_error(spline).sum() / problem.sample.size + _ROUNDING
-    distances = _SHARPNESS * (np.array(lines) - spline[judged]) ** 2 * weight / noise
+    noise = nodes.squared_error(target).sum() / problem.sample.size + _ROUNDING
+    distances = _SHARPNESS * (np.array(lines) - target[judged]) ** 2 * weight / noise
 
     # The eye judges a line on the scale of y, where an error in η counts for more as the mean gets steeper in it.
-    seen = np.ones(len(judged)) if slope is None else slope(spline[judged])
+    seen = np.ones(len(judged)) if family is None else family.slope(target[judged])
     overall = float(belief(distances @ (seen / np.average(seen, weights=weight))) @ ladder)
     centres = np.linspace(layout.knots[0], layout.knots[-1], _CENTRES)
 
