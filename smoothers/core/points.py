@@ -1,6 +1,8 @@
 """The points and bandwidths that users give, checked against the columns that they are meant for."""
 
 import datetime
+import math
+import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -183,3 +185,19 @@ def as_length(value: Any, column: Column | None) -> float:
         raise DataError(f"{value} is a duration, but '{column.name}' holds numbers. Give a number in its units.")
     days = pd.Timedelta(value) / pd.Timedelta(days=1)
     return days * HOURS_PER_DAY if column is not None and column.kind == "time" else days
+
+
+def as_period(value: Any, column: Column) -> float:
+    """A period in a column's units. For dates and times it may also be a duration, or its text, such as "7 days"."""
+    try:
+        length = value
+        if isinstance(value, str) and column.kind != "number" and re.search("[a-zA-Z:]", value):
+            length = pd.Timedelta(value)
+        length = math.nan if isinstance(value, bool | np.bool_) else as_length(length, column)
+    except DataError:
+        raise
+    except (TypeError, ValueError):
+        length = math.nan
+    if not 0 < length < math.inf:
+        raise DataError(f"The period must be a positive number or a duration, such as 24 or 360, not {value!r}.")
+    return length

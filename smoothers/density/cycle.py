@@ -1,6 +1,5 @@
 """Columns that come round again, such as angles and times of day."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from smoothers.core.columns import HOURS_PER_DAY, Column, as_column
 from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
-from smoothers.core.points import as_length
+from smoothers.core.points import as_period
 
 _PHASES = 1e9  # Folded values are rounded to this many to a cycle, so that ties survive the subtraction.
 _MOST_CYCLES = 1e12  # Beyond this many, floats no longer tell where in its cycle a value lies.
@@ -54,7 +53,7 @@ def find_cycle(period: Any, column: Column, extent: tuple[float, float], *, boun
         return None
     if bounded:
         raise DataError("A density with a period has no bounds, since its two ends meet. Give one or the other.")
-    length = _length(period, column)
+    length = as_period(period, column)
     if max(-least, greatest) > _MOST_CYCLES * length:
         raise DataError(
             f"The period {period!r} is too short for the values of '{column.name}'. Give it in their units."
@@ -64,18 +63,6 @@ def find_cycle(period: Any, column: Column, extent: tuple[float, float], *, boun
     else:
         start = -length / 2 if -length / 2 <= least < 0 and greatest <= length / 2 else 0.0
     return Cycle(start, length, replace(column, values=np.empty(0), index=None))
-
-
-def _length(period: Any, column: Column) -> float:
-    try:
-        length = math.nan if period is True else as_length(period, column)
-    except DataError:
-        raise
-    except (TypeError, ValueError):
-        length = math.nan
-    if not 0 < length < math.inf:
-        raise DataError(f"The period must be a positive number or a duration, such as 24 or 360, not {period!r}.")
-    return length
 
 
 def _on_the_clock(x: Array, column: Column) -> Array:

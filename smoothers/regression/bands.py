@@ -9,7 +9,8 @@ from smoothers.core.basis import Exponents
 from smoothers.core.compiled import Array
 from smoothers.core.results import Band, normal_critical_value
 from smoothers.core.scales import Scale
-from smoothers.regression.options.links import Binary, Family
+from smoothers.regression.options.links import Family
+from smoothers.regression.options.scoring import Scoring
 from smoothers.regression.smoother import Smoother
 from smoothers.regression.uncertainty import Estimate, Uncertainty
 
@@ -18,6 +19,7 @@ _DRAWS = 2000
 _CLEARANCE = 0.25  # Of the band's usual reach: the least by which it passes the line, on either side.
 _OVERHANG = 0.25  # Of the range of y: the most by which a band passes both that range and the line.
 _WIDEST = 1.4  # Of the range of y, on either side of the line.
+_HAIR = 1e-12  # Keeps a share, a variance and a tail's chance off zero, where the beta function cannot be inverted.
 
 
 def confidence_band(
@@ -36,18 +38,16 @@ def confidence_band(
         critical = max(critical, simultaneous_critical_value(noise.factors(smoother, some), len(some.points), level))
     criticals, line = allow_for_estimated_noise(critical, corrected.freedom), smoother.line(points, exponents)
 
-    if order:
-        centre = smoother.per_unit(link.derivative(corrected.fit.derivative, exponents), exponents)
-        stderr = standard_error(smoother, noise, corrected)
-        lower, upper = centre - criticals * stderr, centre + criticals * stderr
-    else:
-        eta, reach = corrected.fit.estimate, link.reach(criticals * np.sqrt(corrected.variance))
-        centre, stderr = link.mean(eta), standard_error(smoother, noise, corrected)
-        lower, upper = link.mean(eta - reach), link.mean(eta + reach)
-    if order or not isinstance(link, Family):
-        below, above = line - _CLEARANCE * criticals * stderr, line + _CLEARANCE * criticals * stderr
-    else:
+    stderr = standard_error(smoother, noise, corrected)
+    if isinstance(link, Family) and not order:
+        centre, lower, upper = _for_an_outcome(smoother.scoring, corrected, line, critical, simultaneous)
+        # Wilson's reach on the scale of η, which stays sensible where events are few and Wald's explodes.
+        reach = 2 * np.arcsinh(criticals * np.sqrt(corrected.variance) / 2)
         below, above = (link.moved(line, side * _CLEARANCE * reach) for side in (-1, 1))
+    else:
+        centre = smoother.per_unit(link.derivative(corrected.fit.derivative, exponents), exponents)
+        lower, upper = centre - criticals * stderr, centre + criticals * stderr
+        below, above = line - _CLEARANCE * criticals * stderr, line + _CLEARANCE * criticals * stderr
     lower, upper = np.minimum(lower, below), np.maximum(upper, above)
     if bridged:
         lower, upper = _across_gaps(smoother, points, line, lower, upper, critical)
@@ -58,6 +58,25 @@ def confidence_band(
         centre = np.clip(centre, lower, upper)
     typical = float(np.median(criticals)) if np.size(criticals) else critical
     return Band(lower[asked], upper[asked], centre[asked], stderr[asked], typical), line[asked]
+
+
+def _for_an_outcome(
+    scoring: Scoring, corrected: Estimate, line: Array, critical: float, simultaneous: bool
+) -> tuple[Array, Array, Array]:
+    """The centre and the limits of a share or a mean count, as if from so many plain rows as give its variance.
+
+    The correction to η is linear in y. So it is carried to the mean along the link's tangent, and not through the link,
+    which would turn a few rows that agree into a certainty.
+    """
+    from scipy.special import ndtr
+
+    family, precision = scoring.family, scoring.precision(line)
+    step = corrected.fit.estimate - family.eta(np.clip(line, _HAIR, family.greatest - _HAIR))
+    centre = np.clip(line + family.variance(line) * step, 0, family.greatest)
+    variance = corrected.variance * (allow_for_estimated_noise(critical, corrected.freedom) / critical) ** 2
+    rows = 1 / (precision * np.clip(variance, _HAIR, 1 / _HAIR))
+    # Jeffreys's limits are right on average over the means. A band that must hold at all of them takes the exact ones.
+    return centre, *family.interval(centre, rows, max(ndtr(-critical), _HAIR), 1.0 if simultaneous else 0.5)
 
 
 def _across_gaps(
@@ -80,7 +99,7 @@ def _across_gaps(
         straight = (1 - along) * reach[gap, 0] + along * reach[gap, 1]
         limit[inside] = line[inside] + side * (straight + 4 * along * (1 - along) * bulge[gap])
     if isinstance(smoother.link, Family):
-        return np.maximum(lower, 0), np.minimum(upper, 1 if isinstance(smoother.link, Binary) else np.inf)
+        return np.maximum(lower, 0), np.minimum(upper, smoother.link.greatest)
     return lower, upper
 
 

@@ -75,10 +75,7 @@ def test_a_group_too_small_to_fit_gets_a_note(penguins):
     assert list(fitted.fits) == ["kind = common"] and "kind = rare: No estimate" in fitted.notes[0]
 
 
-SHORT = pytest.mark.xfail(reason="It holds about 90 %: the higher share's own band holds only 85 %.", strict=False)
-
-
-@pytest.mark.parametrize("outcome", ["continuous", pytest.param("binary", marks=SHORT)])
+@pytest.mark.parametrize("outcome", ["continuous", "binary"])
 def test_the_band_of_a_difference_holds_the_true_one_throughout(outcome):
     rng, held, found = np.random.default_rng(3), 0, 0
 

@@ -25,6 +25,7 @@ from smoothers.regression.options.links import Binary, Family
 from smoothers.regression.options.pilots import generalised_error
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.options.samples import by_precision
+from smoothers.regression.options.seams import Blend, across_the_seam
 from smoothers.regression.options.serial import Serial
 from smoothers.regression.options.spline import spline
 from smoothers.regression.problem import Problem
@@ -32,6 +33,7 @@ from smoothers.regression.sample import Sample
 
 _LEAST_WORTH = 12  # Rows. However much noise they share, a selector is left enough for its pilots.
 _SWEEPS = 2  # Over the predictors, each searched with the others held.
+_ON_A_CIRCLE = {"auto", "adaptive", "cv", "dpi", "ste", "multi-pi"}  # These judge by smooths, which cross a seam.
 
 
 def choose(prepared: Prepared, problem: Problem, bandwidth: Any) -> Bandwidth:
@@ -43,7 +45,7 @@ def choose(prepared: Prepared, problem: Problem, bandwidth: Any) -> Bandwidth:
     if sample.y_scale.lower == sample.y_scale.upper:
         raise constant_error(sample.response)
     chosen = _select(prepared, problem, selector)
-    if prepared.circle and chosen.local is not None:
+    if prepared.circle and chosen.local is not None and not isinstance(chosen.local, Blend):
         chosen = replace(chosen, local=Seamless(chosen.local, prepared.circle))
     return replace(chosen, explanation=[*_steps(prepared), *chosen.explanation], asked=selector.name)
 
@@ -71,17 +73,23 @@ def _select(prepared: Prepared, problem: Problem, selector: Selector) -> Bandwid
     if isinstance(dependence, Serial) and automatic:
         return _for_a_series(prepared, dependence, problem)
     if validated or d > 1:
-        chosen = selector.select(_on(problem, prepared.working_to_leave_out))
+        chosen = _run(prepared, selector, _on(problem, prepared.working_to_leave_out))
         return chosen if dependence is None else _widened(chosen, dependence.effect, d)
     deflated = _deflated(prepared, problem)
     if automatic and (problem.circle or deflated.sample is not problem.sample):
         clusters = dependence if isinstance(dependence, Clusters) else None
         chosen = trend.automatic(deflated, layout_of(problem.sample), _family(prepared), clusters)
     else:
-        chosen = selector.select(deflated)
+        chosen = _run(prepared, selector, deflated)
     if dependence is None:
         return chosen
     return replace(chosen, explanation=[_worth(problem.sample.size, deflated.sample.size), *chosen.explanation])
+
+
+def _run(prepared: Prepared, selector: Selector, problem: Problem) -> Bandwidth:
+    if prepared.circle and selector.name not in _ON_A_CIRCLE:
+        return across_the_seam(selector, problem, prepared.circle)
+    return selector.select(problem)
 
 
 def _on(problem: Problem, sample: Sample) -> Problem:
@@ -178,7 +186,7 @@ def _for_a_series(prepared: Prepared, serial: Serial, problem: Problem) -> Bandw
 
 def _steps(prepared: Prepared) -> list[Step]:
     """What was done to the rows before the selector saw them."""
-    folded = "The rows are folded into one period. Every smooth sees across its two ends; a polynomial pilot does not."
+    folded = "The rows are folded into one period. Every smooth sees across its two ends."
     return [Step(folded), *_steps_for_y(prepared)] if prepared.circle else _steps_for_y(prepared)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.scales import Scale
 
 _FARTHEST = 200.0  # On a log or logit scale. Beyond it a mean's square could overflow.
+_NO_EVENT = 1e-3  # The beta and gamma laws need a shape above zero.
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,12 @@ class Link:
         """A derivative of the mean along x, given a function that returns those of η."""
         return self.scale.sd * of_eta(exponents) if any(exponents) else self.mean(of_eta(exponents))
 
-    def reach(self, error: Array) -> Array:
-        """How far an interval reaches on this scale, given a critical value times a standard error."""
-        return error
-
 
 @dataclass(frozen=True)
 class Family(Link):
     """An outcome whose variance follows from its mean. With these links that variance is also `slope`."""
+
+    greatest: ClassVar[float] = np.inf  # Of the mean.
 
     def eta(self, mean: Array) -> Array:
         """The inverse of `mean`."""
@@ -86,13 +86,18 @@ class Family(Link):
             total += third * along(a) * along(b) * along(c)
         return total
 
-    def reach(self, error: Array) -> Array:
-        """That of Wilson's score interval, which stays sensible where events are few and Wald's explodes."""
-        return 2 * np.arcsinh(error / 2)
+    def interval(self, mean: Array, rows: Array, tail: float, extra: float) -> tuple[Array, Array]:
+        """Limits for the mean of so many rows, each with this chance beyond it.
+
+        Each allows for an ``extra`` event on its own side: a half gives Jeffreys's, and one Clopper and Pearson's.
+        """
+        raise NotImplementedError
 
 
 class Binary(Family):
     """η is the logit of the share of ones."""
+
+    greatest = 1.0
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -113,6 +118,12 @@ class Binary(Family):
 
     def pull(self, mean: Array) -> Array:
         return 0.5 - mean
+
+    def interval(self, mean: Array, rows: Array, tail: float, extra: float) -> tuple[Array, Array]:
+        from scipy.special import betaincinv
+
+        yes, no, rest = rows * mean, rows * (1 - mean), max(1 - extra, _NO_EVENT)
+        return betaincinv(yes + rest, no + extra, tail), 1 - betaincinv(no + rest, yes + extra, tail)
 
 
 class Count(Family):
@@ -136,6 +147,12 @@ class Count(Family):
 
     def pull(self, mean: Array) -> Array:
         return np.full(len(mean), 0.5)
+
+    def interval(self, mean: Array, rows: Array, tail: float, extra: float) -> tuple[Array, Array]:
+        from scipy.special import gammainccinv, gammaincinv
+
+        events, rest = rows * mean, max(1 - extra, _NO_EVENT)
+        return gammaincinv(events + rest, tail) / rows, gammainccinv(events + extra, tail) / rows
 
 
 LINKS: dict[str, type[Link]] = {"continuous": Link, "binary": Binary, "count": Count}

@@ -1,6 +1,5 @@
 """What the user asked for: the columns as they were given, and the options, checked against each other."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ import pandas as pd
 
 from smoothers.core.columns import HOURS_PER_DAY, Column, as_column, as_columns, as_labels, as_pandas
 from smoothers.core.errors import DataError
-from smoothers.core.points import as_length
+from smoothers.core.points import as_period
 from smoothers.core.rows import Rows, check_rows
 from smoothers.regression.options.links import LINKS
 from smoothers.regression.sample import MAX_PREDICTORS
@@ -131,17 +130,7 @@ class Request:
 def _period(value: Any, column: Column) -> float | None:
     if value is None or value is False:
         return HOURS_PER_DAY if value is None and column.kind == "time" else None
-    try:
-        if isinstance(value, str) and column.kind != "number":
-            value = pd.Timedelta(value) if re.search("[a-zA-Z:]", value) else float(value)
-        length = math.nan if isinstance(value, bool | str) else as_length(value, column)
-    except DataError:
-        raise
-    except (TypeError, ValueError):
-        length = math.nan
-    if not 0 < length < math.inf:
-        raise DataError(f"The period must be a positive number or a duration, such as 24, not {value!r}.")
-    return length
+    return as_period(value, column)
 
 
 def _response(y: Any) -> tuple[Column, str | None]:

@@ -39,7 +39,9 @@ _DETAILED = (35.0, 60.0)  # The range over a spline's bandwidth. At the second, 
 _FOLLOWING = 0.25
 
 
-def automatic(problem: Problem, design: Layout, family: Family | None = None, clusters: Clusters | None = None) -> Bandwidth:
+def automatic(
+    problem: Problem, design: Layout, family: Family | None = None, clusters: Clusters | None = None
+) -> Bandwidth:
     """The spline's bandwidth, or the adaptive one where the design or the detail is too uneven for a spline.
 
     Args:

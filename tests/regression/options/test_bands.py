@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import smoothers as sm
 
@@ -67,6 +68,23 @@ def test_the_band_covers_in_each_situation(name):
         band = sm.fit_regression(data.x, data.y, **model.keywords(data)).band(model.points)
         covered.append((band.lower <= model.truth(model.points)) & (model.truth(model.points) <= band.upper))
     assert 0.9 <= np.mean(covered) <= 0.99
+
+
+def test_a_simultaneous_band_holds_a_share_out_to_its_sparse_tails():
+    model, held = sm.get_model("binary"), 0
+    for seed in range(60):
+        data = sm.simulate("binary", 300, seed=seed)
+        fit = sm.fit_regression(data.x, data.y, outcome="binary")
+        band, truth = fit.band(fit.grid(41), simultaneous=True), model.truth(fit.grid(41))
+        held += ((band.lower <= truth) & (truth <= band.upper)).all()
+    assert held >= 53  # At 95 %, fewer than 53 of 60 has a chance of 1 %.
+
+
+def test_at_levels_far_apart_the_band_of_a_share_is_jeffreys_interval():
+    x, yes = np.repeat(np.arange(4.0), 40), np.array([3, 10, 20, 35])
+    fit = sm.fit_regression(x, (np.arange(40) < yes[:, None]).ravel(), 0.1, outcome="binary")
+    band, expected = fit.band(np.arange(4.0)), stats.beta(yes + 0.5, 40.5 - yes).interval(0.95)
+    np.testing.assert_allclose([band.lower, band.upper], expected, atol=0.005)  # Firth's pull is an eighth of a row.
 
 
 def test_across_a_gap_the_band_swells_once_and_covers():

@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 import smoothers as sm
 from smoothers.regression.options import series
 from smoothers.regression.options.cycles import cycle_length
+from smoothers.regression.options.levels import Levels
+from smoothers.regression.options.spline import spline
 from tests import naive
 
 
@@ -115,6 +117,25 @@ def test_a_short_cycle_stays_out_of_the_trend(length):
     assert [note.code for note in fit.notes][:1] == ["cycle"] and f"every {length} days" in fit.notes[0]
     assert np.abs(fit.predict(fit.grid(401)) - wave(steps / 400))[30:-30].max() < 0.1
     assert cycle_length(wave(steps / 400) + noise) is None and cycle_length(wave(steps / 400)) is None
+
+
+def test_the_spline_with_levels_counts_a_cluster_of_copies_as_one():
+    generator = np.random.default_rng(0)
+    x, cluster = generator.random(60), np.repeat(np.arange(60), generator.choice([2, 40], 60))
+    y = wave(x) + generator.normal(size=60) / 3
+    fit = sm.fit_regression(x[cluster], y[cluster] + generator.normal(size=len(cluster)) / 100, 0.1, clusters=cluster)
+    clusters, one_each = fit._prepared.dependence, sm.fit_regression(x, y, 0.1)
+    levelled = fit._smoother.link.mean(Levels(fit._problem, clusters.sites.x[0], *clusters.totals).spline())
+    assert_allclose(levelled, one_each._smoother.link.mean(spline(one_each._problem)), atol=0.03)
+
+
+def test_levels_that_follow_x_leave_the_spline_to_the_rows():
+    generator, cluster = np.random.default_rng(0), np.arange(500) // 10
+    centres, within = generator.random(50)[cluster], generator.normal(size=500) / 10
+    y = 3 * centres - 3 * within + generator.normal(size=500) / 10  # Simpson's paradox.
+    fit = sm.fit_regression(centres + within, y, 0.1, clusters=cluster)
+    clusters = fit._prepared.dependence
+    assert_allclose(Levels(fit._problem, clusters.sites.x[0], *clusters.totals).spline(), spline(fit._problem))
 
 
 def test_times_in_tight_bursts():

@@ -104,12 +104,11 @@ def test_each_option_acts_on_each_result_or_is_refused(names, d):
 def test_each_option_reaches_each_selector(name, d, selector):
     aware, unaware = (fitted((name,), d, selector, without).bandwidth for without in (None, name))
     assert np.isfinite(aware.h).all()
-    if name == "period":  # A rule with polynomial pilots has no smooth that could cross the seam, but its rows fold.
+    if name == "period":
         x, y, options = troubled((name,), d)
         x.reshape(N, d)[:, 0] += np.arange(N) % 3
         np.testing.assert_allclose(sm.fit_regression(x, y, selector, **options[name]).bandwidth.h, aware.h, rtol=1e-3)
-    if name != "period" or selector in ("auto", "dpi", "ste", "cv"):
-        assert not np.allclose(aware.h, unaware.h, rtol=1e-4)
+    assert not np.allclose(aware.h, unaware.h, rtol=1e-4)
     if name in ("serial", "clusters"):
         assert np.prod(aware.h) > np.prod(unaware.h)
 

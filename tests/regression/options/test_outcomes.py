@@ -141,6 +141,16 @@ def test_the_two_ends_meet(selector):
         assert values[0] == pytest.approx(values[1], abs=1e-3)
 
 
+@pytest.mark.parametrize("selector", ["rot", "multi-rot", "partition", "local-mse", "vs"])
+def test_a_rule_for_lines_is_not_misled_by_the_seam(selector):
+    y = np.exp(np.cos(2 * np.pi * X)) + NOISE / 3
+    at_noon, at_midnight = (sm.fit_regression(24 * X + start, y, selector, period=24) for start in (0, 12))
+    ours, theirs = at_noon.bandwidth.at(24 * POINTS), at_midnight.bandwidth.at(24 * POINTS + 12)
+    assert_allclose(ours, theirs, rtol=0.01)  # The tolerance of the searches in `vs`.
+    night = sm.fit_regression((20 + 8 * X) % 24, y, selector, period=24)
+    assert night.bandwidth.h == pytest.approx(sm.fit_regression(8 * X, y, selector).bandwidth.h, rel=0.02)
+
+
 def test_a_period_of_dates_is_a_duration_and_a_time_of_day_has_its_own():
     times = pd.Series(pd.Timestamp("2024-03-01") + pd.to_timedelta(np.round(X * 14400), "min"))
     hours = times.dt.hour + times.dt.minute / 60
@@ -148,6 +158,7 @@ def test_a_period_of_dates_is_a_duration_and_a_time_of_day_has_its_own():
     expected = sm.fit_regression(hours, y, 2, period=24).predict(hours[:9])
     for period in (pd.Timedelta(days=1), pd.Timedelta(days=1).to_pytimedelta(), np.timedelta64(24, "h"), "24h", 1):
         assert_allclose(sm.fit_regression(times, y, 2 / 24, period=period).predict(times[:9]), expected, atol=1e-5)
+    assert sm.fit_density(times, period="7 days").period == sm.fit_regression(times, y, period="7 days").period == 7
     by_clock = sm.fit_regression(times.dt.time, y, 2)
     assert by_clock.period == 24 and by_clock.refit(2, period=False).period is None
     assert_allclose(by_clock.predict(times.dt.time[:9]), expected, atol=1e-5)
