@@ -16,6 +16,7 @@ from smoothers.regression.uncertainty import Estimate, Uncertainty
 
 _MOST_POINTS = 2500  # More points than this add nothing to the maximum.
 _DRAWS = 2000
+_LEAST_FREEDOM = 2.0  # With fewer, Student's quantiles are too large to draw.
 _CLEARANCE = 0.25  # Of the band's usual reach: the least by which it passes the line, on either side.
 _OVERHANG = 0.25  # Of the range of y: the most by which a band passes both that range and the line.
 _WIDEST = 1.4  # Of the range of y, on either side of the line.
@@ -35,7 +36,8 @@ def confidence_band(
     corrected = noise.estimate(smoother, points, degree, exponents)
     if simultaneous and len(points):
         some = smoother.at(points[:: -(-len(points) // _MOST_POINTS)], degree, derivative=exponents)
-        critical = max(critical, simultaneous_critical_value(noise.factors(smoother, some), len(some.points), level))
+        factors = noise.factors(smoother, some)
+        critical = max(critical, simultaneous_critical_value(factors, len(some.points), level, noise.common_freedom))
     criticals, line = allow_for_estimated_noise(critical, corrected.freedom), smoother.line(points, exponents)
 
     stderr = standard_error(smoother, noise, corrected)
@@ -137,14 +139,17 @@ def allow_for_estimated_noise(critical: float, freedom: Array | float) -> Any:
     """The quantile of Student's t with the same tail as this normal one."""
     from scipy.special import ndtr, stdtrit
 
-    return -stdtrit(np.clip(freedom, 2.0, 1e9), ndtr(-critical))
+    return -stdtrit(np.clip(freedom, _LEAST_FREEDOM, 1e9), ndtr(-critical))
 
 
-def simultaneous_critical_value(factors: Iterable[Array], points: int, level: float) -> float:
+def simultaneous_critical_value(factors: Iterable[Array], points: int, level: float, freedom: float = np.inf) -> float:
     """The ``level`` quantile of the largest studentised error, by seeded simulation.
 
-    ``factors`` are blocks of columns of an F with a row for each point, where FFᵀ is the errors' covariance.
+    ``factors`` are blocks of columns of an F with a row for each point, where FFᵀ is the errors' covariance. Where
+    one estimate with this ``freedom`` scales them all, the result is what `allow_for_estimated_noise` should be given.
     """
+    from scipy.special import ndtri, stdtr
+
     generator = np.random.default_rng(0)
     process, variance = np.zeros((points, _DRAWS), np.float32), np.zeros(points)
     for factor in factors:
@@ -152,4 +157,8 @@ def simultaneous_critical_value(factors: Iterable[Array], points: int, level: fl
         factor[np.abs(factor) < 1e-20] = 0  # Subnormal numbers would slow the product many times over.
         process += factor.astype(np.float32) @ generator.standard_normal((factor.shape[1], _DRAWS), np.float32)
     largest = (np.abs(process) / np.sqrt(np.maximum(variance, 1e-300))[:, None]).max(axis=0)
-    return float(np.quantile(largest, level))
+    if np.isinf(freedom):
+        return float(np.quantile(largest, level))
+    freedom = max(freedom, _LEAST_FREEDOM)
+    studentised = largest / np.sqrt(generator.chisquare(freedom, _DRAWS) / freedom)
+    return float(-ndtri(stdtr(freedom, -np.quantile(studentised, level))))

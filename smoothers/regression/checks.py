@@ -9,12 +9,13 @@ from smoothers.core.notes import Note
 from smoothers.core.scales import distinct_values
 from smoothers.core.text import count, percent
 from smoothers.regression.options.order import is_sorted, likeness, runs_of_rows
-from smoothers.regression.options.patterns import judged_rows, wild_rows
+from smoothers.regression.options.patterns import judged_rows, lingers, wild_rows
 from smoothers.regression.options.prepared import Prepared
 from smoothers.regression.smoother import Smoother
 
 _ACROSS = 201  # Even points at which a curve is looked over.
 _WIDER = 1.05  # A bandwidth widened by less than this factor draws the same line.
+_SHORT = 250  # Rows. With more, `is_serial` by itself finds any correlation that is large enough to matter.
 _SLIVER, _BULK = 0.1, 0.8  # A column is heavily skewed when that share of its range holds this share of its rows.
 
 
@@ -26,12 +27,13 @@ def check_fit(prepared: Prepared, smoother: Smoother) -> list[Note]:
     at_rows = smoother.at(sample.x.T[rows])
     across = smoother.at(sample.lower + sample.span * np.linspace(0, 1, _ACROSS)[:, None]) if sample.d == 1 else at_rows
     bridged = guarded and sample.d == 1
+    about_y = _outcome(prepared, smoother, across) or _outliers(prepared, smoother)
     return [
         *(_gaps(smoother, bridged) if sample.d == 1 else []),
         *([] if bridged and smoother.problem.widen else _sparse_places(smoother, across)),
         *([] if guarded else _overshoot(smoother, across)),
-        *(_outcome(prepared, smoother, across) or _outliers(prepared, smoother)),
-        *_dependence(prepared, smoother, rows, at_rows),
+        *about_y,
+        *_dependence(prepared, smoother, rows, at_rows, well_behaved=not about_y),
         *(note for column in (() if follows_skew else sample.columns) for note in heavy_skew(column)),
     ]
 
@@ -103,7 +105,8 @@ def _outliers(prepared: Prepared, smoother: Smoother) -> list[Note]:
     rows, worth = judged_rows(sample)
     fit = smoother.at(sample.x.T[rows])
     own = np.minimum(fit.leverage * (1 if sample.rows.single is None else sample.rows.single[rows]), 1 - 1e-6)
-    wild = wild_rows(sample, rows, worth, (fit.estimate - own * sample.y[rows]) / (1 - own))
+    others = (fit.estimate - own * sample.y[rows]) / (1 - own)
+    wild = wild_rows(sample, rows, worth, others, clustered=sample.rows.clusters is not None)
     if wild is None:
         return []
     y, where = sample.response, " and ".join(f"'{c.name}' is {_brief(c, wild.worst)}" for c in sample.columns)
@@ -121,13 +124,20 @@ def _brief(column: Column, row: int) -> str:
     return column.show(float(f"{column.values[row]:.7g}") if column.kind == "number" else column.values[row])
 
 
-def _dependence(prepared: Prepared, smoother: Smoother, rows: Indices, fit: LocalFit) -> list[Note]:
-    """Tells a series, whose noise is alike along x, from a file that is sorted by something else."""
+def _dependence(
+    prepared: Prepared, smoother: Smoother, rows: Indices, fit: LocalFit, *, well_behaved: bool
+) -> list[Note]:
+    """Tells a series, whose noise is alike along x, from a file that is sorted by something else.
+
+    Unless y is ``well_behaved``, a wild row may pull the line, and so its neighbours' residuals, one way.
+    """
     sample, clock, in_order = prepared.sample, prepared.clock, prepared.in_order
     if prepared.dependence is not None:
         return []
     serial, tied = prepared.patterns
-    alike = likeness(residuals_at(smoother, rows, fit))
+    alike = likeness(residuals := residuals_at(smoother, rows, fit))
+    if well_behaved and in_order and smoother.bandwidth.asked == "auto" and _is_a_short_series(prepared):
+        serial = serial or lingers(sample, residuals, float(fit.leverage.mean()))
     if (serial and (alike is None or in_order)) or (alike and clock and in_order):
         text = (
             f"The noise is autocorrelated along '{(clock or sample.columns[0]).name}': neighbours err the same "
@@ -148,6 +158,13 @@ def _dependence(prepared: Prepared, smoother: Smoother, rows: Indices, fit: Loca
         "is time, the band is too narrow."
     )
     return [Note(text, "grouped")]
+
+
+def _is_a_short_series(prepared: Prepared) -> bool:
+    """Whether there is one plain row at each of a few times. Among many, a line's own misses would pass for noise."""
+    sample = prepared.sample
+    plain = sample.d == 1 and sample.rows.weight is None and prepared.request.outcome == "continuous"
+    return plain and sample.n <= _SHORT and len(sample.exact) == sample.n
 
 
 def heavy_skew(column: Column) -> list[Note]:

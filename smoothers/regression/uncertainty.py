@@ -33,6 +33,8 @@ class Estimate:
 class Independent:
     """Noise that is measured about one smoother's line. It serves other smoothers of the same rows too."""
 
+    common_freedom = np.inf  # Its size is estimated place by place.
+
     def __init__(self, smoother: Smoother) -> None:
         self._smoother = smoother
 
@@ -89,6 +91,7 @@ class Dependent:
 
     def __init__(self, model: Serial | Clusters, unit: float) -> None:
         self._model, self._unit = model, unit
+        self.common_freedom = model.most_freedom if isinstance(model, Serial) else np.inf  # A series has one size.
 
     def estimate(self, smoother: Smoother, points: Array, degree: int | None, derivative: Exponents) -> Estimate:
         model, noise = self._model, smoother.working.weight * self._unit

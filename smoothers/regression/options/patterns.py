@@ -58,6 +58,18 @@ def is_serial(sample: Sample) -> bool:
     return bool(excess > max(_MATERIAL * squares, _STANDARD_ERRORS * math.sqrt(chance)))
 
 
+def lingers(sample: Sample, residuals: Array, leverage: float) -> bool:
+    """Whether a series' residuals, in order and about a well-chosen line with this mean leverage, are alike.
+
+    On a short series this sees more than `is_serial`, whose narrow quadratic takes up much of the noise.
+    """
+    if len(residuals) < _LEAST_VALUES or (centred := clipped(residuals)).std() < _ROUNDING**0.5:
+        return False
+    squares, chance = float(centred @ centred), float(centred[1:] ** 2 @ centred[:-1] ** 2)
+    excess = float(centred[1:] @ centred[:-1]) + leverage * squares  # A fit makes white noise unlike by its leverage.
+    return excess > max(_MATERIAL * squares, _STANDARD_ERRORS * math.sqrt(chance)) and _is_a_series(sample)
+
+
 def _runs(sample: Sample) -> list[Cloud]:
     if sample.n <= _RUNS * _RUN_LENGTH:
         return [sample.exact]
@@ -140,10 +152,11 @@ def judged_rows(sample: Sample) -> tuple[Indices, Array]:
     return np.r_[rows, extremes], np.r_[worth, np.ones(len(extremes))]
 
 
-def wild_rows(sample: Sample, rows: Indices, worth: Array, others: Array) -> Wild | None:
+def wild_rows(sample: Sample, rows: Indices, worth: Array, others: Array, *, clustered: bool) -> Wild | None:
     """Outliers that harm a fit, if any. ``others`` is what the fit makes of each of `judged_rows` from the rest.
 
-    A row must be far both from that and from its neighbours' median, and far even for noise as skewed as this.
+    A row must be far both from that and from its neighbours' median, and far even for noise as skewed as this. If
+    the rows are ``clustered``, neighbours may agree far more closely than the noise is large.
     """
     y = sample.y[rows]
     floor = y == y.min()
@@ -153,7 +166,7 @@ def wild_rows(sample: Sample, rows: Indices, worth: Array, others: Array) -> Wil
     x, y, rows, worth, others = sample.x[:, rows[judged]], y[judged], rows[judged], worth[judged], others[judged]
     residuals = y - median_of(y, neighbours(x, min(_MEDIAN_OF, len(y) // 3 * 2)))
     sizes = np.abs(residuals)
-    near = np.sort(sizes[neighbours(x, _SCALE_OF)], axis=1)
+    near = np.sort((np.abs(y - others) if clustered else sizes)[neighbours(x, _SCALE_OF)], axis=1)
     scale = near[:, int(0.75 * near.shape[1])]  # Higher than the median, for a quiet stretch next to a noisy one.
     scale = np.maximum(scale, max(step_of(y), 0.25 * float(np.median(scale)), 1e-6 * float(sizes.max()), 1e-300))
     nearer = np.where(np.abs(y - others) < sizes, y - others, residuals)

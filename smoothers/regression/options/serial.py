@@ -75,7 +75,9 @@ class Serial:
                 f"'{sample.names[0]}'. That cycle counts as noise here. To see it, give its length as the period."
             )
             notes.append(Note(text, "cycle"))
-        if self.series.confounded >= _CONFOUNDED and self.series.correlation >= _LASTING:
+        series = self.series
+        # Noise that outlasts the trend's own turns is no more to be told from it than noise as long as the series.
+        if (series.confounded >= _CONFOUNDED or series.memory > series.stiffness) and series.correlation >= _LASTING:
             text = (
                 "The noise lasts so long that it cannot be told from the trend: the series may simply wander. "
                 "The line describes this stretch of it, and the band may be too narrow."

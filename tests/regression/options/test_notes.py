@@ -62,6 +62,15 @@ def test_a_series_is_known_in_any_order_and_with_a_cycle():
     assert "cycle" in codes(remedied(sm.fit_regression(quarters, y), "serial"))
 
 
+def test_a_short_series_is_known_by_its_residuals():
+    nile = sm.load_example("nile")
+    assert "serial" in codes(sm.fit_regression(nile.iloc[:, 0], nile.iloc[:, 1]))
+    samples = (sm.simulate("plain", 100, seed=seed).sort_values("x") for seed in range(40))
+    assert sum("serial" in codes(sm.fit_regression(data.x, data.y)) for data in samples) <= 4
+    mistyped = sm.simulate("plain", 100).sort_values("x")
+    assert codes(sm.fit_regression(mistyped.x, mistyped.y + 30 * (np.arange(100) == 40))) & TROUBLES == {"outliers"}
+
+
 @pytest.mark.parametrize(
     ("name", "x", "y", "column", "can_split"),
     [
@@ -90,6 +99,7 @@ def test_rows_that_share_their_x_and_their_noise_are_offered_as_clusters():
     generator = np.random.default_rng(0)
     size, school = pd.Series(np.repeat(generator.random(60), 12), name="size"), np.arange(720) // 12
     fit = sm.fit_regression(size, size + generator.normal(size=60)[school] + generator.normal(size=720) / 10)
+    assert "outliers" not in codes(remedied(fit, "tied"))
     error = [np.mean((each.predict(size) - size) ** 2) for each in (fit, remedied(fit, "tied"))]
     assert error[1] < min(error[0], 0.15)
     for independent in (size**2, size + generator.normal(size=720)):

@@ -146,7 +146,7 @@ def test_a_rule_for_lines_is_not_misled_by_the_seam(selector):
     y = np.exp(np.cos(2 * np.pi * X)) + NOISE / 3
     at_noon, at_midnight = (sm.fit_regression(24 * X + start, y, selector, period=24) for start in (0, 12))
     ours, theirs = at_noon.bandwidth.at(24 * POINTS), at_midnight.bandwidth.at(24 * POINTS + 12)
-    assert_allclose(ours, theirs, rtol=0.01)  # The tolerance of the searches in `vs`.
+    assert_allclose(ours, theirs, rtol=0.01)  # `vs` searches only to within 3 %.
     night = sm.fit_regression((20 + 8 * X) % 24, y, selector, period=24)
     assert night.bandwidth.h == pytest.approx(sm.fit_regression(8 * X, y, selector).bandwidth.h, rel=0.02)
 
