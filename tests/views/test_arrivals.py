@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import smoothers as sm
-from views.serving import arrivals, internals
+from views.serving import arrivals
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_scripts_come_and_others_are_answered_while_a_page_is_built(ask, monkeyp
     try:
         response = ask("?page=lessons")
         early = response.read1().decode()
-        imported = json.loads(re.search(r"importShim\((.*?)\)", early)[1])
+        imported = json.loads(re.search(r'url = (".*?")', early)[1])
         assert "bokeh.min.js" in early and ask(imported.removeprefix("./")).read() and not built
     finally:
         may_build.set()
@@ -49,4 +49,4 @@ def test_scripts_come_and_others_are_answered_while_a_page_is_built(ask, monkeyp
     scripts = re.findall(r'<script type="text/javascript" src="(.*?)"', page)
     assert "embed_items" in page and page.count("<!DOCTYPE") == page.count("esms-options") == 1
     assert len(scripts) == len(set(scripts)) == early.count(" src=")
-    assert [model.esm for model, _ in built[0]._models.values()] == [imported] == [internals.material_bundle()]
+    assert [model.esm for model, _ in built[0]._models.values()] == [imported]

@@ -67,13 +67,13 @@ class ScriptsFirst(DocHandler):
 
 @lru_cache(maxsize=8)
 def _scripts(server: Any) -> tuple[str, ...]:
-    """Panel's tags, as it writes them, and then one that starts on the Material widgets."""
+    """Panel's tags, as it writes them, and then those that start on the Material widgets."""
     with set_curdoc(document := Document()):
         internals.choose_scripts(document)
         bundle = bundle_resources([], Resources.from_bokeh(server.resources()))
-        material = internals.material_bundle()
+        material = internals.import_material()
     return (
         '<script type="esms-options">{"shimMode": true}</script>',
         *(f'<script type="text/javascript" src="{url}"></script>' for url in bundle.js_files),
-        f'<script>importShim("{material}")</script>',
+        material,
     )

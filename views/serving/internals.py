@@ -3,6 +3,7 @@
 pyproject.toml caps their versions, and tests/views/test_internals.py fails when one of these parts changes.
 """
 
+import json
 from typing import Any
 
 import panel as pn
@@ -39,9 +40,16 @@ def choose_scripts(document: Any) -> None:
         pn.extension._loaded_extensions.append("mathjax")
 
 
-def material_bundle() -> str:
-    """The address from which a served page will import the Material widgets."""
-    return str(pmui.Page._render_esm(server=True))
+def import_material() -> str:
+    """Tags that import the Material widgets at once, and hand them to Panel when it asks.
+
+    Panel would ask only when it has the document, and through a shim that first reads all 1.4 MB for imports.
+    """
+    url = json.dumps(pmui.Page._render_esm(server=True))
+    return f"""<link rel="modulepreload" href={url}><script>{{
+      const url = {url}, widgets = import(url), shim = window.importShim
+      window.importShim = Object.assign((asked, ...rest) => (asked === url ? widgets : shim(asked, ...rest)), shim)
+    }}</script>"""
 
 
 def drop_orphaned_changes() -> None:

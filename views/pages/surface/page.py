@@ -26,7 +26,7 @@ _LAYERS = {"The fit": "fit", "The truth": "truth", "The error": "error"}
 class SurfacePage(AnalysisPage):
     example = "fiji_quakes"
     kind, display, splits = RegressionAnalysis, Display, False
-    sketches_above = 1500  # Rows, beyond which the full result takes over a tenth of a second.
+    sketches_above = 500  # Rows, beyond which the full result takes about a tenth of a second or more.
     compute = staticmethod(compute)
     sketch = staticmethod(sketch)
     figure = staticmethod(plot.figure)
