@@ -12,9 +12,11 @@ from smoothers.core.compiled import Array
 from smoothers.core.errors import DataError
 from smoothers.core.exports import stamped
 from smoothers.core.points import as_points
+from smoothers.core.scales import few_levels
 from smoothers.regression import RegressionFit
 
 _POINTS = 200  # Taken from each curve's own grid, which resolves it.
+_ROUNDING = 1e-9  # Of the range: by this a grid's end may miss the last level.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,7 @@ class Difference:
     Attributes:
         label: Which is taken from which.
         column: The predictor, with the points as its values; ``x`` gives just those.
+        at_levels: The points are the few values that the predictor takes, and nothing is known between them.
     """
 
     label: str
@@ -31,6 +34,7 @@ class Difference:
     estimate: Array
     lower: Array
     upper: Array
+    at_levels: bool = False
 
     @property
     def x(self) -> Array:
@@ -70,7 +74,7 @@ def difference(
     27), so it follows their lopsided bands for shares and counts.
 
     Args:
-        points: By default, the range that both curves cover.
+        points: By default, the range that both curves cover; or its values of x, if there are only a few.
         simultaneous: The band holds at all the points at once, so that wherever it leaves out zero the curves differ.
             A pointwise band leaves out zero somewhere far more often than its level suggests.
 
@@ -85,7 +89,7 @@ def difference(
     if first.counted != second.counted:
         raise DataError("The two curves count different outcomes, so their difference would mean nothing.")
     column = first.rows.columns[0]
-    x = _shared_grid(first, second) if points is None else as_points(points, [column])[:, 0]
+    x, at_levels = _shared_points(first, second) if points is None else (as_points(points, [column])[:, 0], False)
     column = replace(column, values=x, index=None)
     shown = first.supported(column) & second.supported(column)
     if not shown.any():
@@ -97,11 +101,16 @@ def difference(
     upper = centre + np.hypot(a.upper - a.centre, b.centre - b.lower)
     whole = np.full((3, len(x)), np.nan)
     whole[:, shown] = estimate, np.minimum(lower, estimate), np.maximum(upper, estimate)
-    return Difference(label, column, *whole)
+    return Difference(label, column, whole[0], whole[1], whole[2], at_levels)
 
 
-def _shared_grid(first: RegressionFit, second: RegressionFit) -> Array:
+def _shared_points(first: RegressionFit, second: RegressionFit) -> tuple[Array, bool]:
+    """Points over the range that both cover, and whether they are the few levels of x."""
     grids = first.grid(), second.grid()
     start, stop = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
-    x = np.unique(np.concatenate([[start, stop], *(grid[:: -(-len(grid) // _POINTS)] for grid in grids)]))
-    return x[(start <= x) & (x <= stop)]
+    levels = [own for fit in (first, second) if (own := few_levels(fit.rows.columns[0].values)) is not None]
+    if at_levels := len(levels) == 2:
+        x, slack = np.union1d(*levels), _ROUNDING * abs(stop - start)
+    else:
+        x, slack = np.unique(np.concatenate([[start, stop], *(grid[:: -(-len(grid) // _POINTS)] for grid in grids)])), 0
+    return x[(start - slack <= x) & (x <= stop + slack)], at_levels

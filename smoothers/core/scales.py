@@ -15,6 +15,7 @@ from smoothers.core.errors import DataError
 NORMAL_IQR = 1.349  # The interquartile range of the standard normal.
 # Values closer than this share of their size differ by rounding alone: some fifty operations' worth in double
 # precision, and a few in single, which has no digits to spare.
+_MOST_LEVELS = 7  # With so few values of x, each step is a sixth of a plot, and the eye takes a line there for data.
 _ROUNDING, _SINGLE_ROUNDING = 1e-14, 3e-7
 _EXTREME = 1e300  # A range above this, or below its inverse, overflows in a square or a quotient.
 _COLLINEAR = 1e-10  # An eigenvalue of the correlation matrix that is zero but for rounding.
@@ -122,3 +123,10 @@ def distinct_values(values: Array, enough: int) -> int:
     if len(set(values[: 4 * enough].tolist())) >= enough:
         return enough
     return min(len(pd.unique(values)), enough)
+
+
+def few_levels(values: Array) -> Array | None:
+    """The values in order, if there are only a few and they repeat; else None."""
+    if distinct_values(values, _MOST_LEVELS + 1) > min(_MOST_LEVELS, len(values) / 2):
+        return None
+    return np.unique(values)

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from smoothers.core.compiled import Array
+from smoothers.core.results import Band
 from smoothers.core.text import listed, plain
 from smoothers.findings.moves import LEVEL, pivots, strict_level
 from smoothers.findings.words import Wording, number, rounded
@@ -68,7 +69,7 @@ def surface_headline(fit: RegressionFit, *, log: Mapping[str, str] | None = None
     rows = np.linspace(0, len(fit.rows) - 1, min(len(fit.rows), _SURFACE_POINTS)).astype(int)
     points = [replace(column, values=column.values[rows]) for column in columns]
     line, band, axes = fit.predict(points), fit.band(points, _SURFACE_LEVEL), [Wording.of(c, log) for c in columns]
-    firm = np.flatnonzero(_firm(line, band.upper - band.lower))
+    firm = np.flatnonzero(_firm(line, band))
     if band.lower[firm].max() <= band.upper[firm].min():
         return f"There is no clear relation between {y.name} and {listed([axis.name for axis in axes])}."
 
@@ -104,9 +105,11 @@ class _Response:
         return f"{rounded(100 * size, 100 * size)} points" if self._share else self._wording.value(size, size)
 
 
-def _firm(line: Array, width: Array) -> np.ndarray:
+def _firm(line: Array, band: Band) -> np.ndarray:
+    """The curve's range is that where the band is usual, or more if the band is sure of more, as for a rare outcome."""
+    width = band.upper - band.lower
     usual = width <= _VAGUE_WIDTH * np.median(width)
-    return usual | (width <= _VAGUE_SHARE * np.ptp(line[usual]))
+    return usual | (width <= _VAGUE_SHARE * max(np.ptp(line[usual]), band.lower.max() - band.upper.min()))
 
 
 def _bulk(x: Array) -> tuple[float, float]:
@@ -121,7 +124,7 @@ def _shape(fit: RegressionFit, x: Wording, y: _Response) -> str:
     grid = grid[fit.supported(x.points(grid)) & (fit.period is not None or (grid >= first) & (grid <= last))]
     points = x.points(grid)
     line, band = fit.predict(points), fit.band(points, strict_level(grid, fit.bandwidth.at(points)[:, 0]))
-    firm = _firm(line, band.upper - band.lower)
+    firm = _firm(line, band)
     grid, line, lower, upper = (values[firm] for values in (grid, line, band.lower, band.upper))
     turns = pivots(line, lower, upper)
     if not turns or line[turns[0]] == line[turns[1]]:

@@ -108,7 +108,7 @@ def curve(
     layers += _rivals(compare or {}, colours[0], traces)
     layers += [mark for index, trace in enumerate(traces) for mark in trace.lines(index, label, y.label, later)]
 
-    under = [_difference_chart(difference, x, _shared_levels(scatters), ratio=y.logged)] if difference else []
+    under = [_difference_chart(difference, x, ratio=y.logged)] if difference else []
     under += [_bandwidth_chart(traces, x, log)] if bandwidth else []
     chart = Chart(x, y, layers, height=_WITH_STRIP - under[0].height if under else MAIN_HEIGHT, name="curve")
     columns = [[_with_probe(chart, traces[0]) if probe else chart, *under]]
@@ -221,11 +221,6 @@ class _Levels(_Trace):
         ]
 
 
-def _shared_levels(scatters: Sequence[Scatter]) -> Array | None:
-    found = [each.levels for each in scatters if each.levels is not None]
-    return np.unique(np.concatenate(found)) if len(found) == len(scatters) else None
-
-
 def _response_axis(fit: RegressionFit, rows: Span, traces: Sequence[_Trace], across: Span, log: Logs) -> Axis:
     column = fit.rows.columns[-1]
     if fit.outcome == "binary":
@@ -300,11 +295,8 @@ def _bandwidth_chart(traces: Sequence[_Trace], x: Axis, log: Logs) -> Chart:
     return Chart(x, y, lines, height=_STRIP_HEIGHT, strip=True)
 
 
-def _difference_chart(gap: Difference, x: Axis, levels: Array | None, *, ratio: bool) -> Chart:
-    """On a log scale a difference is a ratio. With ``levels`` of x, it is drawn only at those."""
-    if levels is not None and len(levels := levels[(gap.x[0] <= levels) & (levels <= gap.x[-1])]):
-        read = {name: np.interp(levels, gap.x, getattr(gap, name)) for name in ("estimate", "lower", "upper")}
-        gap = replace(gap, column=at(gap.column, levels), **read)
+def _difference_chart(gap: Difference, x: Axis, *, ratio: bool) -> Chart:
+    """On a log scale a difference is a ratio."""
     known = np.isfinite(gap.lower + gap.upper)
     flare = [np.quantile(gap.lower[known], 0.03), np.quantile(gap.upper[known], 0.97)] if known.any() else []
     y = Axis.around("Difference", 0, gap.estimate, flare, margin=0.08)
@@ -312,7 +304,7 @@ def _difference_chart(gap: Difference, x: Axis, levels: Array | None, *, ratio: 
     sure, ends = (gap.lower > 0) | (gap.upper < 0), {"lower": gap.lower, "upper": gap.upper}
     readout = {gap.label: ("y",), "Its band": ("lower", "upper")}
     line = marks.line(gap.x, gap.estimate, palette.VIOLET, extra=ends, readout=readout, name="curve-gap")
-    if levels is None:
+    if not gap.at_levels:
         layers = [
             marks.band(gap.x, gap.lower, gap.upper, palette.GREY, 0.25),
             marks.band(gap.x, blanked(gap.lower, sure), gap.upper, palette.VIOLET, 0.25, label="The two surely differ"),
@@ -330,7 +322,7 @@ def _difference_chart(gap: Difference, x: Axis, levels: Array | None, *, ratio: 
 def difference(gap: Difference, *, log: Logs = None) -> Figure:
     """One curve less another, alone, with its band darker where the two surely differ. ``log`` is as for `curve`."""
     x = Axis.of(gap.column, padded(gap.x[0], gap.x[-1], 0.02), log)
-    return Figure.of(replace(_difference_chart(gap, x, None, ratio=False), height=SMALL_HEIGHT, strip=False))
+    return Figure.of(replace(_difference_chart(gap, x, ratio=False), height=SMALL_HEIGHT, strip=False))
 
 
 def _with_probe(chart: Chart, trace: _Trace) -> Chart:

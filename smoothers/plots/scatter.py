@@ -10,6 +10,7 @@ import numpy as np
 
 from smoothers.core.compiled import Array
 from smoothers.core.rows import Rows
+from smoothers.core.scales import few_levels
 from smoothers.plots import marks, palette
 from smoothers.plots.axes import Span, padded
 from smoothers.plots.elements import translucent
@@ -23,7 +24,6 @@ _FENCE = 0.75  # A row is far if it lies this many times the others' range beyon
 _WORTH_ZOOMING = 2.2  # and the plot leaves far rows out if that magnifies the rest this much.
 _QUANTILE_ROWS = 50_000
 _LARGEST_POINT = 30.0
-_MOST_LEVELS = 7  # With so few values of x, each step is a sixth of the plot, and the eye takes a line there for data.
 
 
 def bulk(values: Array) -> Span:
@@ -127,16 +127,8 @@ def scatter_of(rows: Rows, *, as_image: bool) -> Scatter:
         picture = density_image(x, y, weight, across, up) if as_image else None
         weights = None if as_image or weight is None else weight
         drawn = x[some], y[some], weights
-        made[as_image] = Scatter(across, up, np.array([x[far], y[far]]), picture, drawn, _levels(rows))
+        made[as_image] = Scatter(across, up, np.array([x[far], y[far]]), picture, drawn, few_levels(x))
     return made[as_image]
-
-
-def _levels(rows: Rows) -> Array | None:
-    x = rows.columns[0].values
-    if len(np.unique(x[:1000])) > _MOST_LEVELS:  # Most columns are ruled out without sorting them.
-        return None
-    values = np.unique(x)
-    return values if len(values) <= min(_MOST_LEVELS, len(x) / 2) else None
 
 
 def widest(spans: Sequence[Span]) -> Span:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import smoothers as sm
+from smoothers.analysis import difference
 from smoothers.findings import curve_headline, density_headline, surface_headline
 
 X = np.linspace(0, 10, 1000)
@@ -62,6 +63,19 @@ def test_logarithms_dates_and_shares_are_in_the_datas_units():
 def test_a_lone_far_row_is_not_quoted():
     sentence = curve_headline(sm.fit_regression(np.r_[X, 30], np.r_[X + NOISE / 9, 30]))
     assert max(numbers(sentence)) == pytest.approx(10, abs=0.3)
+
+
+def test_a_rare_outcome_is_followed_to_where_it_is_common():
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=10_000).clip(-2, 3.5)
+    fit = sm.fit_regression(x, rng.random(10_000) < 1 / (1 + np.exp(6 - 2.7 * x)), outcome="binary")
+    assert numbers(curve_headline(fit))[-2] > 85  # The true share ends at 97 %.
+
+
+def test_groups_on_a_few_doses_differ_only_at_doses():
+    dose, gain = np.tile([0.5, 1, 2], 20), np.tile([3, 3, 0], 20)
+    fits = {"a": sm.fit_regression(dose, gain + NOISE[:60]), "b": sm.fit_regression(dose, NOISE[60:120])}
+    assert curve_headline(fits, difference=difference(*fits.values())).endswith("for x from 0.5 to 1.")
 
 
 def test_groups():
