@@ -36,7 +36,8 @@ CHANGED = [
     (
         r"fiji_quakes|'yt-5'|'vs-1'|'multi-pi'|'local-mse'|\d-surface",
         BAND,
-        "The noise is now measured with that widening, and a band always holds its own line. The fit is unchanged.",
+        "Residuals are now taken with that widening, and at a local bandwidth itself and not its median. A band also "
+        "holds its own line and keeps near the range of y. The fit is unchanged.",
     ),
 ]
 
