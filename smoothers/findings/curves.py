@@ -7,7 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
+from smoothers.core.columns import Column
 from smoothers.core.compiled import Array
+from smoothers.core.lazy import once_each
 from smoothers.core.results import Band
 from smoothers.core.text import listed, plain
 from smoothers.findings.moves import LEVEL, pivots, strict_level
@@ -112,15 +114,16 @@ def _firm(line: Array, band: Band) -> np.ndarray:
     return usual | (width <= _VAGUE_SHARE * max(np.ptp(line[usual]), band.lower.max() - band.upper.min()))
 
 
-def _bulk(x: Array) -> tuple[float, float]:
+@once_each
+def _bulk(x: Column) -> tuple[float, float]:
     """The range of x, less an end where a very few rows take up much of it."""
-    least, low, high, most = np.quantile(x, (0, _STRAYS, 1 - _STRAYS, 1))
+    least, low, high, most = np.quantile(x.values, (0, _STRAYS, 1 - _STRAYS, 1))
     far = _FAR * (most - least)
     return (low if low - least > far else -np.inf), (high if most - high > far else np.inf)
 
 
 def _shape(fit: RegressionFit, x: Wording, y: _Response) -> str:
-    grid, (first, last) = fit.grid(), _bulk(x.column.values)
+    grid, (first, last) = fit.grid(), _bulk(x.column)
     grid = grid[fit.supported(x.points(grid)) & (fit.period is not None or (grid >= first) & (grid <= last))]
     points = x.points(grid)
     line, band = fit.predict(points), fit.band(points, strict_level(grid, fit.bandwidth.at(points)[:, 0]))

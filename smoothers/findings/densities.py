@@ -9,7 +9,7 @@ from smoothers.core.compiled import Array
 from smoothers.core.text import listed
 from smoothers.density import DensityFit
 from smoothers.findings.moves import LEVEL, pivots, strict_level
-from smoothers.findings.words import Wording, number
+from smoothers.findings.words import Wording, ends_of, number
 
 _MOST_NAMED = 4  # Modes.
 _SLIGHT = 0.02  # A mode lower than this share of the highest is a few stray rows.
@@ -48,7 +48,7 @@ def _modes(fit: DensityFit, x: Wording) -> str:
     lower, upper = _quantiles(fit, [0.25, 0.75])
     span = 3 * (upper - lower) or float(np.ptp(grid))
     half = "" if fit.period else f" Half of the rows lie between {x.value(lower, span)} and {x.value(upper, span)}."
-    places = [x.value(value, span) for value in np.clip(grid[modes], x.column.values.min(), x.column.values.max())]
+    places = [x.value(value, span) for value in np.clip(grid[modes], *ends_of(x.column))]
     if not places:
         return f"{x.name} has no clear peak.{half}"
     if len(places) == 1:

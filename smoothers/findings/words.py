@@ -9,11 +9,18 @@ import pandas as pd
 
 from smoothers.core.columns import Column
 from smoothers.core.compiled import Array
+from smoothers.core.lazy import once_each
 from smoothers.core.text import plain
 
 _DATE_FORMATS = ((3000, "%b %Y"), (10, "%Y-%m-%d"), (0.05, "%Y-%m-%d %H:%M"), (0, "%H:%M:%S"))  # By the span in days.
 _YEARS = (1000, 2200)  # A column within these may hold years, which take no commas.
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+@once_each
+def ends_of(column: Column) -> tuple[float, float]:
+    """The least and the greatest value. A slider's every step asks, and must not pass over the rows."""
+    return float(column.values.min()), float(column.values.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +44,7 @@ class Wording:
         if self.logged:
             return plain(float(f"{10**value:.3g}"))
         if self.column.kind == "number":
-            shown, ends = rounded(value, span), (self.column.values.min(), self.column.values.max())
+            shown, ends = rounded(value, span), ends_of(self.column)
             return shown.replace(",", "") if _YEARS[0] <= ends[0] and ends[1] <= _YEARS[1] else shown
         if self.column.kind == "duration":
             return str(pd.Timedelta(days=value).round("s" if span * 86_400 > 100 else "us")).removeprefix("0 days ")

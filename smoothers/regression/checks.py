@@ -5,6 +5,7 @@ import numpy as np
 from smoothers.core.columns import Column
 from smoothers.core.compiled import Array, Indices
 from smoothers.core.engine import LocalFit
+from smoothers.core.lazy import once_each
 from smoothers.core.notes import Note
 from smoothers.core.scales import distinct_values
 from smoothers.core.text import count, percent
@@ -167,6 +168,7 @@ def _is_a_short_series(prepared: Prepared) -> bool:
     return plain and sample.n <= _SHORT and len(sample.exact) == sample.n
 
 
+@once_each
 def heavy_skew(column: Column) -> list[Note]:
     """A suggestion of a log scale, for a column whose bulk fills a sliver of its range."""
     values = column.values
