@@ -299,7 +299,8 @@ class AnalysisPage(Page):
 
     def _sketched(self, last: Result, analysis: Analysis) -> Made:
         result = self.sketch(last, analysis.fit(last.dataset.frame, last.dataset.memory))
-        return result, self.figure(result), None
+        figure = self.figure(result)
+        return result, figure and dataclasses.replace(figure, finish=None), None
 
     def _draw(self, made: Made) -> None:
         self.result, figure, notes = made
@@ -325,6 +326,7 @@ class AnalysisPage(Page):
             pn.state.onload(partial(on_loop, self._document, partial(self._settle, changes)))
             return
         if (last := self.result) is not None and last.rough:
+            self._pause = 0
             self._runner.submit(
                 partial(self._work, last.dataset, last.analysis, last.display), self._draw, urgent=False
             )

@@ -18,7 +18,7 @@ from ...widgets.selector import LOCAL_RULES, KernelChoice
 from ...widgets.smoothing import Smoothing
 from ..base import AnalysisPage
 from . import diagnostics, plot
-from .result import CurveResult, Display, compute
+from .result import CurveResult, Display, compute, sketch
 
 _DEGREES = {"0: constant": 0, "1: linear": 1, "2: quadratic": 2, "3: cubic": 3}
 _BANDS = {"Pointwise": "pointwise", "Simultaneous": "simultaneous", "None": "none"}
@@ -32,7 +32,9 @@ def _for_curves(selector: type[Selector]) -> bool:
 class CurvePage(AnalysisPage):
     example = "motorcycle"
     kind, display = RegressionAnalysis, Display
+    sketches_above = 0
     compute = staticmethod(compute)
+    sketch = staticmethod(sketch)
     figure = staticmethod(plot.figure)
 
     def __init__(self, store: Store) -> None:

@@ -47,7 +47,7 @@ class CurveResult(Result):
         return super().code() + more
 
 
-def compute(dataset: Dataset, fitted: Fitted, display: Display) -> CurveResult:
+def compute(dataset: Dataset, fitted: Fitted, display: Display, *, rough: bool = False) -> CurveResult:
     rivals, remarks = compared(fitted, display.compare)
     pair = _pair(dataset, fitted, display.difference)
     try:
@@ -62,7 +62,8 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> CurveResult:
         fitted=fitted,
         identity=(dataset.identity, fitted.analysis.columns, fit.outcome, fit.period),
         sentence=f"{finding} {bandwidth_words(fitted)}",
-        remarks=[*remarks, *_explained(dataset, fitted), *_paired(fitted, difference)],
+        remarks=[] if rough else [*remarks, *_explained(dataset, fitted), *_paired(fitted, difference)],
+        rough=rough,
         display=display,
         compared=rivals,
         pair=pair,
@@ -70,6 +71,11 @@ def compute(dataset: Dataset, fitted: Fitted, display: Display) -> CurveResult:
         reading=reading(fitted, display.read_at),
         span=diagnostics.bandwidth_range(fit),
     )
+
+
+def sketch(last: CurveResult, fitted: Fitted) -> CurveResult:
+    """All but the notes, which take a third of a step."""
+    return compute(last.dataset, fitted, last.display, rough=True)
 
 
 def _pair(dataset: Dataset, fitted: Fitted, places: Any) -> list[str]:
