@@ -20,8 +20,8 @@ from ..session.store import Store
 from ..widgets import scope, text
 from ..widgets.controls import button, stack
 from ..widgets.form import Form
+from ..widgets.headline import Headline
 from ..widgets.notes import Notes, Remedy
-from ..widgets.sentence import Sentence
 from ..widgets.tabs import Tabs
 from .results import Result
 
@@ -111,7 +111,7 @@ class AnalysisPage(Page):
         self._usable, self._changes = False, 0
         self._changed_at, self._pause = -math.inf, _PAUSE
         self._picks, self._scope = Picks(), dict[str, Any]()  # The table's, when this page last saw them.
-        self._sentence = Sentence(min_height=50, margin=(8, 10, 0, 10), sizing_mode="stretch_width")
+        self._sentence = Headline(min_height=50, margin=(8, 10, 0, 10), sizing_mode="stretch_width")
         self._notes = Notes(self._apply_remedy)
         self._progress = text.pane(height=4, margin=(0, 10))
         self._body = stack()

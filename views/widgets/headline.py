@@ -8,7 +8,7 @@ from panel.custom import JSComponent
 from . import text
 
 
-class Sentence(JSComponent):
+class Headline(JSComponent):
     """Like a `text.pane`, but that would have Bokeh lay out the whole page again for each new number."""
 
     object = param.String(doc="HTML from the functions of `text`.")
