@@ -7,11 +7,12 @@ criterion is at hand, are replaced.
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from smoothers.core.results import Bandwidth, Step
+from smoothers.core.results import Bandwidth, LaterSteps, Step
 from smoothers.core.scales import constant_error
 from smoothers.core.search import minimise
 from smoothers.core.selectors import Selector, choose_bandwidth, resolve
@@ -47,7 +48,8 @@ def choose(prepared: Prepared, problem: Problem, bandwidth: Any) -> Bandwidth:
     chosen = _select(prepared, problem, selector)
     if prepared.circle and chosen.local is not None and not isinstance(chosen.local, Blend):
         chosen = replace(chosen, local=Seamless(chosen.local, prepared.circle))
-    return replace(chosen, explanation=[*_steps(prepared), *chosen.explanation], asked=selector.name)
+    steps = LaterSteps(chain(list(_steps(prepared)), chosen.explanation))
+    return replace(chosen, explanation=steps, asked=selector.name)
 
 
 def validation_error(prepared: Prepared, problem: Problem) -> Callable[[float], float]:
