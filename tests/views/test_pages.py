@@ -72,6 +72,12 @@ def test_a_large_surface_is_sketched_during_a_drag_and_then_drawn_in_full():
     assert np.nanmin(full["y"] - full["lower"]) > 0
 
 
+def test_a_narrow_interval_has_two_different_ends():
+    result = shown(Shell(Link("averages", {"model": "partially-linear", "n": 500, "noise": 0.01}))).result
+    lower, upper = map(float, result.table()["95 % interval"].iloc[0].split(" to "))
+    assert lower < result.table()["Estimate"].iloc[0] < upper
+
+
 def test_a_visitors_data_is_freed_when_they_leave(tmp_path):
     shell = Shell(Link("curve"), awkward_file(tmp_path))
     for page in PAGES:

@@ -72,7 +72,13 @@ class AveragesResult(Result):
 
 def _intervals(fit: sm.Average, found: diagnostics.Estimate) -> list[str]:
     margins = fit.critical(0.95) * found.stderr
-    return [f"{plain(v - margin)} to {plain(v + margin)}" for v, margin in zip(found.value, margins, strict=True)]
+    return [_interval(value, margin) for value, margin in zip(found.value, margins, strict=True)]
+
+
+def _interval(value: float, margin: float) -> str:
+    """With as many digits as it takes to tell the ends apart."""
+    digits = next((k for k in range(3, 9) if abs(value) <= margin * 10 ** (k - 2)), 9)
+    return f"{plain(value - margin, digits)} to {plain(value + margin, digits)}"
 
 
 def compute(dataset: Dataset, fitted: Fitted, display: Display) -> AveragesResult:
