@@ -292,7 +292,7 @@ class Shell:
 
     def _settled(self, _: Any) -> None:
         self._update_address()
-        if self._arrived:
+        if self.store.in_browser:  # A page may settle before its tab has said hello.
             warming.start()
 
     def _update_address(self) -> None:
