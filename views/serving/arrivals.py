@@ -15,7 +15,8 @@ from panel.io.state import set_curdoc
 
 from ..data.own import Own
 from ..shell import create_app
-from . import internals
+from . import internals, shares
+from .usher import BUILDER
 
 # Two, so that one link that is slow to fit holds nobody up. More would only take the GIL from the loop.
 _BUILDERS = ThreadPoolExecutor(2, thread_name_prefix="smoothers-arrival")
@@ -28,6 +29,9 @@ class Dashboard(Application):
 
     def __init__(self, served: Own | None) -> None:
         super().__init__(FunctionHandler(partial(_fill, served)))
+
+    def process_request(self, request: Any) -> dict[str, Any]:
+        return super().process_request(request) | {BUILDER: shares.index}
 
     async def on_session_created(self, session_context: Any) -> None:
         await super().on_session_created(session_context)

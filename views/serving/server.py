@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from bokeh.server.server import BaseServer
 
     from ..data.own import Own
+    from .usher import Usher
 
 
 def serve(
@@ -75,11 +76,13 @@ def serve(
     from bokeh.settings import settings
 
     from . import arrivals, lockers, password, warming  # noqa: F401
+    from .usher import Usher
 
     settings.perform_document_validation.set_value(False)  # It walks every visitor's page a dozen times, for a log.
     memory.prepare()
     gc.enable()
     sys.setswitchinterval(0.0005)  # Beside a study, a page's thread would wait 5 ms for the GIL after each array call.
+    usher = Usher(processes, prefix) if processes > 1 else None
     if processes > 1:
         lockers.build_hatches(processes)
         _fork(processes)
@@ -93,7 +96,7 @@ def serve(
     guard = password.server_settings(password.given()) if password.given() else {}
 
     async def run() -> None:
-        start(sockets, served, addresses.allowed_origins(address, port, origins), prefix, **guard)
+        start(sockets, served, addresses.allowed_origins(address, port, origins), prefix, usher, **guard)
         await asyncio.Event().wait()
 
     with contextlib.suppress(KeyboardInterrupt):
@@ -113,7 +116,12 @@ def listen(address: str, port: int) -> list[socket.socket]:
 
 
 def start(
-    sockets: list[socket.socket], served: "Own | None", origins: list[str], prefix: str, **settings: Any
+    sockets: list[socket.socket],
+    served: "Own | None",
+    origins: list[str],
+    prefix: str,
+    usher: "Usher | None" = None,
+    **settings: Any,
 ) -> "BaseServer":
     """Answer on these sockets, from the running event loop. Panel's own `serve` cannot allow an IPv6 origin."""
     from bokeh.core.validation import silence
@@ -145,7 +153,10 @@ def start(
     context = {"application_context": application.applications["/"], "bokeh_websocket_path": f"{prefix}/ws"}
     application.add_handlers(".*", [(f"{re.escape(prefix)}/", ScriptsFirst, context)])
     http = HTTPServer(application, xheaders=True)
-    http.add_sockets(sockets)
+    if usher is None:
+        http.add_sockets(sockets)
+    else:
+        usher.start(sockets, http)
     server = BaseServer(IOLoop.current(), application, http)
     server.start()
     return server
