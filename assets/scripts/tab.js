@@ -1,5 +1,5 @@
 // The browser's end of views/session/tab.py: the address bar, uploads, and the watch on the connection.
-// views/serving/internals.py supplies keepServerModels.
+// views/serving/internals.py supplies keepServerModels and loadMathJax.
 
 const CHUNK = 2_000_000 // Bytes in one message.
 const NARROW = 700 // Pixels, below which the sidebar would cover the plot or leave it no room.
@@ -143,7 +143,11 @@ export function render({model, view}) {
   }
 
   const answers = {
-    welcome: ({key}) => stored(key),
+    welcome: ({key}) => {
+      stored(key)
+      if (window.heldBackMathJax) loadMathJax(window.heldBackMathJax) // The first plot is on show by now.
+      window.heldBackMathJax = null
+    },
     address: ({query, table, moves}) => {
       if (moves !== session.moves) return // It is for an entry that the visitor has since left.
       const page = (search) => new URLSearchParams(search).get("page")

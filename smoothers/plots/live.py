@@ -1,39 +1,24 @@
-"""A figure on a served page, which follows a slider by changing its data sources in place.
-
-HoloViews takes about 50 ms to render each layer, which no visit or slider can afford. So it renders each arrangement
-of marks once, with no data and no words, and every page gets a copy of those Bokeh models to fill.
-"""
+"""A figure on a served page, which follows a slider by changing its data sources in place."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from bokeh.core.property.vectorization import Field
-from bokeh.document import Document
 from bokeh.events import Tap
-from bokeh.model import Model
-from bokeh.models import Column, ColumnDataSource, CustomJS, Div, PlainText, Plot, Range1d, Row, Title
+from bokeh.models import Column, ColumnDataSource, CustomJS, Div, PlainText, Range1d, Row, Title
 
 from smoothers.plots import elements, screen
 from smoothers.plots.axes import MILLISECONDS_PER_DAY, Axis, fitted
 from smoothers.plots.figures import Chart, Figure
 from smoothers.plots.key import key_html
 from smoothers.plots.marks import Mark
+from smoothers.plots.patterns import Outline, pattern_for
 
-_TOOLS = ["pan", "box_zoom", "wheel_zoom", "reset"]
 _PAGE_WIDTH = 950  # Pixels that a figure usually has, for fitting long labels.
 _OVERFLOW = 0.08  # An axis stays put until its data leaves it by this share of its length,
 _SHRUNK = 0.4  # or takes up less than this share of it.
-_SQUARE = np.array([[1.0, 1.0], [4, 1], [4, 4], [1, 4]])
-_STAND_INS = {  # HoloViews allows for holes only if it sees one, and for colours only if it sees two.
-    "shapes": [[_SQUARE, _SQUARE[::-1] / 3 + 1], [_SQUARE]],
-    "colour": ["#000000", "#ffffff"],
-    "text": ["", ""],
-    "image": np.eye(2),
-}
 
 
 class Live:
@@ -94,7 +79,7 @@ def prepare(figure: Figure) -> Figure:
     """Have HoloViews render what `Live` will need for this figure, so that a worker thread can bear the cost."""
     for column, width in zip(figure.columns, _widths(figure), strict=True):
         for chart in column:
-            _rendered(_Outline(chart, width, tools=chart is figure.columns[0][0]))
+            pattern_for(Outline(chart, width, tools=chart is figure.columns[0][0]))
     return figure
 
 
@@ -105,13 +90,13 @@ def _widths(figure: Figure) -> list[int]:
 
 
 def warm_up() -> None:
-    """Load HoloViews now, so that a server's first visitor need not wait for it."""
+    """Load HoloViews now, so that no visitor waits for it when a figure is the first of its kind."""
     elements.holoviews("bokeh")
 
 
 class _LiveChart:
     def __init__(self, chart: Chart, ranges: dict[Axis, Any], width: int, *, tools: bool) -> None:
-        self.chart, self.plot = chart, _rendered(_Outline(chart, width, tools=tools)).copy()
+        self.chart, self.plot = chart, pattern_for(Outline(chart, width, tools=tools)).copy()
         plot = self.plot
         for name, axis in (("x_range", chart.x), ("y_range", chart.y)):
             start, end = axis.on_screen(axis.limits).tolist()
@@ -228,73 +213,5 @@ def _arrangement(figure: Figure) -> Hashable:
         return chart.x.label, chart.y.label, tuple(chart.x.names), chart.title, marks, not chart.scale, not chart.probe
 
     return tuple(
-        tuple((_Outline(chart, chart.width).key, words(chart)) for chart in column) for column in figure.columns
+        tuple((Outline(chart, chart.width).key, words(chart)) for chart in column) for column in figure.columns
     )
-
-
-class _Outline:
-    """A chart less its data, its words and its colours. Charts with equal outlines have the same Bokeh models."""
-
-    def __init__(self, chart: Chart, width: int, *, tools: bool = False) -> None:
-        styles = tuple(
-            (m.kind, tuple(m.data), m.size, m.alpha, m.dash, m.marker, m.shades, m.outlined) for m in chart.marks
-        )
-        self.narrow, self.tools = width < screen.NARROW, _TOOLS if tools else _TOOLS[:1]
-        self.key: Any = (chart.x.kind, chart.y.kind, chart.height, chart.grid, chart.strip, styles, self.narrow, tools)
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Outline) and self.key == other.key
-
-    def chart(self) -> Chart:
-        x, y, height, grid, strip, styles, *_ = self.key
-        marks = [
-            Mark(kind, {key: _STAND_INS.get(key, np.array([1.0, 2.0])) for key in fields}, "#000000", *style)
-            for kind, fields, *style in styles
-        ]
-        return Chart(Axis("", (1, 2), x), Axis("", (1, 2), y), marks, "", height, grid=grid, strip=strip)
-
-
-@lru_cache(maxsize=128)
-def _rendered(outline: _Outline) -> "_Pattern":
-    chart = outline.chart()
-    options = {"height": chart.height, "responsive": True, "show_legend": False, "default_tools": outline.tools}
-    with elements.LOCK:
-        layers = elements.overlay(chart, chart.marks, "bokeh", Axis.place, active_tools=["pan"], **options)
-        plot = elements.holoviews("bokeh").renderer("bokeh").get_plot(layers, Document()).state  # Never a visitor's.
-    plot.update(output_backend="canvas", title=None, min_border_top=6, sizing_mode="stretch_width")
-    plot.update(background_fill_color=None, border_fill_color=None, outline_line_color="#80808040")  # In any theme.
-    plot.update(styles={"font-size": "14px"})
-    plot.toolbar.logo = None
-    screen.finish(plot, chart, narrow=outline.narrow)
-    for renderer in plot.renderers:  # Nothing here is selected or muted, and each model costs a visit a millisecond.
-        renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
-    return _Pattern(plot)
-
-
-class _Pattern:
-    """A rendered plot, from which to make others like it."""
-
-    def __init__(self, plot: Any) -> None:
-        self._plot = plot
-        self._properties = {
-            model.id: model.properties_with_values(include_defaults=False) for model in plot.references()
-        }
-
-    def copy(self) -> Any:
-        """The plot, and all that it refers to, under new ids."""
-        return self._copied(self._plot, {})
-
-    def _copied(self, value: Any, copies: dict[str, Any]) -> Any:
-        if isinstance(value, Model):
-            if value.id not in copies:
-                kind = Plot if isinstance(value, Plot) else type(value)
-                copies[value.id] = kind(**self._copied(self._properties[value.id], copies))
-            return copies[value.id]
-        if isinstance(value, Field):
-            return replace(value, transform=self._copied(value.transform, copies))
-        if isinstance(value, dict):
-            return {key: self._copied(item, copies) for key, item in value.items()}
-        return [self._copied(item, copies) for item in value] if isinstance(value, list) else value

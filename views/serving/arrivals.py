@@ -1,7 +1,9 @@
 """Meeting a visitor: their page is built off the event loop, while their browser is already loading its scripts."""
 
 import asyncio
+import json
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
@@ -11,7 +13,7 @@ from panel.io.application import Application
 from panel.io.document import init_doc
 from panel.io.resources import Resources, bundle_resources
 from panel.io.server import DocHandler
-from panel.io.state import set_curdoc
+from panel.io.state import set_curdoc, state
 
 from ..data.own import Own
 from ..shell import create_app
@@ -21,7 +23,8 @@ from .usher import BUILDER
 # Two, so that one link that is slow to fit holds nobody up. More would only take the GIL from the loop.
 _BUILDERS = ThreadPoolExecutor(2, thread_name_prefix="smoothers-arrival")
 _DOCTYPE = "<!DOCTYPE html>"
-_OPENING = f'{_DOCTYPE}<meta charset="utf-8">'
+_SHIM_OPTIONS = '<script type="esms-options">{"shimMode": true}</script>'
+_MATHJAX = "bokeh-mathjax"  # The largest script. The tab loads it after the first plot, which has no formulas.
 
 
 class Dashboard(Application):
@@ -42,6 +45,12 @@ class Dashboard(Application):
         """The document is full by now, and passes to the loop's thread."""
         init_doc(doc)
 
+    async def on_session_destroyed(self, session_context: Any) -> None:
+        """Panel would collect the garbage in five seconds, whoever is dragging. `memory` waits for a lull."""
+        await super().on_session_destroyed(session_context)
+        with suppress(KeyError):
+            state.cancel_task("gc.collect")
+
 
 def _fill(served: Own | None, document: Document) -> None:
     with set_curdoc(document):
@@ -51,33 +60,33 @@ def _fill(served: Own | None, document: Document) -> None:
 class ScriptsFirst(DocHandler):
     """Sends the page's large scripts before the page exists, since they take as long to start as it does to build."""
 
-    _sent: tuple[str, ...] = ()
+    _dealt_with: tuple[str, ...] = ()
 
     async def get_session(self) -> Any:
-        scripts = _scripts(self.application)
+        opening, dealt_with = _opening(self.application)
         self.set_header("X-Accel-Buffering", "no")  # Or nginx would wait for the whole page.
-        self.write(_OPENING + "".join(scripts))
-        self._sent = scripts
+        self.write(opening)
+        self._dealt_with = dealt_with
         self.flush()
         return await super().get_session()  # type: ignore[misc]
 
     def write(self, chunk: Any) -> None:
         """The page follows, less those scripts. A browser folds its ``html`` and ``head`` into those already begun."""
-        if self._sent and isinstance(chunk, str):
-            for sent in (_DOCTYPE, *self._sent):
-                chunk = chunk.replace(sent, "", 1)
+        if isinstance(chunk, str):
+            for markup in self._dealt_with:
+                chunk = chunk.replace(markup, "", 1)
         super().write(chunk)
 
 
 @lru_cache(maxsize=8)
-def _scripts(server: Any) -> tuple[str, ...]:
-    """Panel's tags, as it writes them, and then those that start on the Material widgets."""
+def _opening(server: Any) -> tuple[str, tuple[str, ...]]:
+    """What to send at once; and the markup, as Panel writes it, that this stands in for."""
     with set_curdoc(document := Document()):
         internals.choose_scripts(document)
-        bundle = bundle_resources([], Resources.from_bokeh(server.resources()))
+        urls = [str(url) for url in bundle_resources([], Resources.from_bokeh(server.resources())).js_files]
         material = internals.import_material()
-    return (
-        '<script type="esms-options">{"shimMode": true}</script>',
-        *(f'<script type="text/javascript" src="{url}"></script>' for url in bundle.js_files),
-        material,
-    )
+    tags = {url: f'<script type="text/javascript" src="{url}"></script>' for url in urls}
+    first = [tag for url, tag in tags.items() if _MATHJAX not in url]
+    later = f"<script>window.heldBackMathJax = {json.dumps(next(url for url in urls if _MATHJAX in url))}</script>"
+    opening = [_DOCTYPE, '<meta charset="utf-8">', _SHIM_OPTIONS, *first, material, later]
+    return "".join(opening), (_DOCTYPE, _SHIM_OPTIONS, *tags.values())

@@ -15,6 +15,7 @@ from . import shares
 
 _DELAY = 5  # Seconds. Visitors tend to leave together, and one sweep serves them all.
 _BETWEEN_COLLECTIONS, _LULL, _LONGEST_DELAY = 20, 3, 180  # Seconds.
+_LONGEST_SWEEP_DELAY = 30  # Seconds. It is shorter, since a leaver's data may be keeping another's upload out.
 _NEVER = 2**30
 _PENDING = Lock()
 _MOST_ARENAS = -8  # glibc's M_ARENA_MAX.
@@ -110,6 +111,7 @@ def sweep_soon() -> None:
 
 
 def _sweep_now() -> None:
+    turns.give_way(_LULL, _LONGEST_SWEEP_DELAY)
     _PENDING.release()
     sweep()
 

@@ -49,11 +49,11 @@ def start_first_plot() -> None:
 def _load_first_plot() -> None:
     data = sm.load_example("motorcycle")
     sm.fit_regression(data.time_ms, data.acceleration_g).to_frame()
-    sm.plots.warm_up()
 
 
 def _warm_up() -> None:
     _load_first_plot()
+    sm.plots.warm_up()
     if _COMPILES.seen:  # The compiler holds the GIL, so another process fills the cache, and this one only loads it.
         home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         command, env = [sys.executable, "-P", "-m", __name__], os.environ | {"PYTHONPATH": home}

@@ -13,10 +13,11 @@ from smoothers import ASSETS, DataError
 
 from ..data.own import Original
 from ..data.upload import Transfer
-from ..serving.internals import KEEP_SERVER_MODELS, SKIP_CSS_OVERRIDES
+from ..serving.internals import KEEP_SERVER_MODELS, LOAD_MATHJAX, SKIP_CSS_OVERRIDES
 from .runner import on_loop
 
 _SLIP_VERSION = 1
+_SCRIPT = (ASSETS / "scripts" / "tab.js").read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Tab(JSComponent):
         gone: It no longer has the file that `resend` asked for.
     """
 
-    _esm = SKIP_CSS_OVERRIDES + KEEP_SERVER_MODELS + (ASSETS / "scripts" / "tab.js").read_text(encoding="utf-8")
+    _esm = SKIP_CSS_OVERRIDES + KEEP_SERVER_MODELS + LOAD_MATHJAX + _SCRIPT
 
     arrived: Callable[[str, Slip | None], None]
     moved: Callable[[str, Slip | None], None]
