@@ -145,11 +145,13 @@ class Sample:
         size = max(ALL_PAIRS_ROWS**2 // len(self), _LEAST_BLOCK)
         return [np.sort(block) for block in np.array_split(self._shuffled, -(-len(self) // size))]
 
-    @cached_property
+    @property
     def for_selection(self) -> "Sample":
         """The rows that a bandwidth is chosen on."""
-        if self.d == 1 or len(self) <= SELECTION_ROWS:
-            return self
+        return self if self.d == 1 or len(self) <= SELECTION_ROWS else self._thinned
+
+    @cached_property
+    def _thinned(self) -> "Sample":
         kept = np.sort(np.concatenate([self._shuffled[:SELECTION_ROWS], self._for_rare_terms()]))
         x, others, weights = (v if v is None else v.take(kept, axis=1) for v in (self.x, self.others, self.weights))
         clusters = None if self.clusters is None else np.unique(self.clusters[kept], return_inverse=True)[1]

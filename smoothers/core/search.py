@@ -67,7 +67,8 @@ def largest_root(
     grid = np.linspace(math.log(upper), math.log(lower), points).tolist()
     for right, left in pairwise(grid):
         if trail(right) <= 0 < trail(left):
-            return trail.ended(brentq(trail, left, right, xtol=tolerance))
+            # scipy leaves its function in a reference cycle, so ours, which holds the rows, goes as an argument.
+            return trail.ended(brentq(lambda t, f: f(t), left, right, args=(trail,), xtol=tolerance))
     return trail.ended(grid[0], "upper") if trail(grid[0]) > 0 else trail.ended(grid[-1], "lower")
 
 

@@ -1,5 +1,6 @@
 """A regression sample in standard units, binned on demand and only once."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -37,7 +38,7 @@ class Sample:
     Attributes:
         x: The predictors, with shape (d, n).
         rows: The predictors and then y as given, less incomplete rows, with their weights and clusters.
-        memo: Slow results that depend on the rows alone, which selectors share.
+        memo: Slow results that depend on the rows alone, which selectors share. They refer to a `twin`.
     """
 
     x: Array
@@ -149,6 +150,12 @@ class Sample:
         other = replace(self, y=y)
         other.__dict__["spacing"] = self.spacing
         return other
+
+    def twin(self) -> "Sample":
+        """The same rows and binnings, for what `memo` keeps. A cycle would hold the rows after their fit is dropped."""
+        twin = copy.copy(self)
+        twin.__dict__["memo"] = {}
+        return twin
 
     def nodes(self, rows: Indices | None = None) -> Cloud:
         """A node for each of these rows, or for every row, in that order."""

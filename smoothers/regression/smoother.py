@@ -150,7 +150,8 @@ class Smoother:
         if isinstance(problem, PeriodicProblem):
             x = np.r_[sample.lower, sample.detail.x[0], sample.lower + sample.span, sample.lower + problem.period]
             sample = at_positions(sample, np.clip(x, x[0], x[-1])[None])
-        return Support(sample, self._gaussian_width, least)
+        # A twin gives the widths. A cycle through this smoother would keep the rows in memory after the fit is dropped.
+        return Support(sample, Smoother(problem, self.bandwidth, self.link)._gaussian_width, least)
 
     def supported(self, points: Array) -> np.ndarray:
         """With one predictor: whether there is data at each point."""

@@ -96,7 +96,8 @@ def _lay_out(sample: Sample) -> Layout:
     typical = float(np.average(spacing[at_nodes], weights=nodes.weight))
     floor = _floor(detail, knots, gap)
     finest = np.quantile(floor[at_nodes], _LOW) / 2 if nodes is detail else _FINEST_SUMMARY * np.median(np.diff(x))
-    return Layout(sample, nodes, _places(nodes), knots, at_nodes, np.exp(typical), spacing - typical, floor, finest)
+    shape = spacing - typical
+    return Layout(sample.twin(), nodes, _places(nodes), knots, at_nodes, np.exp(typical), shape, floor, finest)
 
 
 def _floor(detail: Cloud, knots: Array, gap: float) -> Array:

@@ -40,7 +40,7 @@ class Ingredients:
     @classmethod
     def of(cls, sample: Sample) -> "Ingredients":
         if "ingredients" not in sample.memo:
-            sample.memo["ingredients"] = cls(sample)
+            sample.memo["ingredients"] = cls(sample.twin())
         return sample.memo["ingredients"]
 
     def __init__(self, sample: Sample) -> None:
