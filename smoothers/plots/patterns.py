@@ -1,7 +1,7 @@
 """Empty Bokeh plots, as HoloViews renders them, for pages to copy and fill.
 
-HoloViews takes most of a second to load and about 50 ms to render each layer, which no visit or slider can afford. So it
-renders each arrangement of marks once, with no data and no words, and the result is kept in memory and on disk.
+HoloViews takes most of a second to load and about 50 ms to render each layer, which no visit or slider can afford. So
+it renders each arrangement of marks once, with no data and no words, and the result is kept in memory and on disk.
 """
 
 import hashlib

@@ -203,15 +203,13 @@ class Sample:
         return self.exact, _DEEPEST_LEVEL
 
     def detail_for_cuts(self, ranks: Sequence[float]) -> Cloud:
-        """`detail`, with the rows themselves wherever a cut after one of these numbers of rows would fall."""
+        """`detail`, with the rows themselves wherever a cut after one of these rising numbers of rows falls."""
         cloud, level = self._detail
         if level == _DEEPEST_LEVEL or not ranks:
             return cloud
         origin, density = float(self._origin[0]), 2**level / (_GRID_LENGTH * float(self.span[0]))
-        cells, opened = ((cloud.x[0] - origin) * density).astype(np.int64), np.zeros(2**level + 1, np.bool_)
-        opened[cells[cloud.weight.cumsum().searchsorted(ranks)]] = True
-        rows = _rows_in_cells(self.x[0], origin, density, opened)
-        return cloud.take(np.flatnonzero(~opened[cells])).joined(self.nodes(rows).merged())
+        whole, rows = _open_at_cuts(cloud.x[0], cloud.weight, self.x[0], np.array(ranks, float), origin, density)
+        return cloud.take(whole).joined(self.nodes(rows).merged())
 
     def cloud(self, h: Array | float, *, cells: float | None = None, pilot: bool = False) -> Cloud:
         """What to hand the engine for a Gaussian bandwidth ``h`` (a number, or one per axis), or anything wider.
@@ -252,13 +250,24 @@ class Sample:
 
 
 @compiled
-def _rows_in_cells(x: Array, origin: float, density: float, wanted: np.ndarray) -> Indices:
+def _open_at_cuts(
+    nodes: Array, weight: Array, x: Array, ranks: Array, origin: float, density: float
+) -> tuple[Indices, Indices]:
+    """The nodes of the cells that no cut falls in, and the rows of the other cells. The ``ranks`` are in order."""
+    cells = ((nodes - origin) * density).astype(np.int64)
+    opened = np.zeros(cells[-1] + 2, np.bool_)
+    node, passed = 0, weight[0]
+    for rank in ranks:
+        while passed < rank and node < len(nodes) - 1:
+            node += 1
+            passed += weight[node]
+        opened[cells[node]] = True
     rows, count = np.empty(len(x), np.int64), 0
     for i in range(len(x)):
-        if wanted[np.int64((x[i] - origin) * density)]:
+        if opened[np.int64((x[i] - origin) * density)]:
             rows[count] = i
             count += 1
-    return rows[:count]
+    return np.flatnonzero(~opened[cells]), rows[:count]
 
 
 def _check_design(z: Array, columns: Sequence[Column]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from smoothers.core.basis import full_basis
 from smoothers.core.cloud import Cloud
-from smoothers.core.compiled import Array
+from smoothers.core.compiled import Array, compiled
 from smoothers.core.engine import QUICK_REACH
 from smoothers.core.errors import DataError
 from smoothers.core.kernels import GAUSSIAN, bandwidth_constant, pilot_constant, variance_constant
@@ -140,9 +140,11 @@ class Recipe:
         cloud = self.problem.cloud(g, cells=3, pilot=True)
         fit = self.problem.smooth(cloud, cloud.points, g, full_basis(1, self.order + 1), reach=QUICK_REACH)
         rows = max(self.sample.detail, cloud, key=len)
-        inside = np.abs(rows.x[0] - self.sample.lower[0] - self.span / 2) < (0.5 - trim + _ON_THE_EDGE) * self.span
+        middle, reach = float(self.sample.lower[0]) + self.span / 2, (0.5 - trim + _ON_THE_EDGE) * self.span
         derivative = np.interp(rows.x[0], cloud.x[0], fit.derivative((self.order,)))
-        return Curvature(g, trim, max(float(np.dot(rows.weight * inside, derivative * derivative)) / self.n, FLAT))
+        return Curvature(
+            g, trim, max(_squares_within(rows.x[0], rows.weight, derivative, middle, reach) / self.n, FLAT)
+        )
 
     def noise(self, pilot: BlockedPilot, theta: float) -> Noise:
         """The noise, from the residuals of a local linear fit at the bandwidth λ that is best for it."""
@@ -198,3 +200,11 @@ class Recipe:
         averaging = replace(self.problem, kernel=GAUSSIAN, degree=0, widen=True)
         smooth = averaging.smooth(replace(cloud, y=squares / cloud.weight), grid, 0.5 * self.n**-0.2)
         return max(float(smooth.estimate.mean()), NOISE_FLOOR) * self.span
+
+
+@compiled
+def _squares_within(x: Array, weight: Array, values: Array, middle: float, reach: float) -> float:
+    total = 0.0
+    for i in range(len(x)):
+        total += weight[i] * values[i] * values[i] if abs(x[i] - middle) < reach else 0.0
+    return total
