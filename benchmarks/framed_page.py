@@ -1,4 +1,4 @@
-"""One plot in the dashboard's frame, with its scripts and no controls: the least that our first page could be."""
+"""One plot in the dashboard's frame, with no controls. ``panel serve`` loads all its scripts before the plot."""
 
 import panel as pn
 import panel_material_ui as pmui

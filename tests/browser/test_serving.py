@@ -9,8 +9,8 @@ import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
-import psutil
 import pytest
+from bokeh.util.token import get_token_payload
 from playwright.sync_api import expect
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
@@ -18,6 +18,7 @@ from tornado.websocket import websocket_connect
 import smoothers as sm
 from tests.browser.driver import PATIENCE, ROOT, answers, faults_in, free_port, panel_serve, running, smoothers_serve
 from tests.browser.network import nginx
+from views.serving.usher import BUILDER
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -30,6 +31,11 @@ def documented_location(port):
 def sign_in(visitor, password):
     visitor.page.get_by_label("Password").fill(password)
     visitor.page.keyboard.press("Enter")
+
+
+def process_of(visitor):
+    """The index of the process that has the tab's session, with which its locker's key begins."""
+    return int(visitor.page.evaluate("Object.values(sessionStorage)[0]")[0])
 
 
 def opens_socket(url, origin, page=None):
@@ -86,18 +92,17 @@ def test_a_class_behind_a_proxy_signs_in_reloads_and_outlasts_a_restart(arrive, 
             visitor.until(lambda: visitor.source("density-fit-0") == drawn)
             assert "nile.csv" in visitor.chosen("Data")
 
-            # Stop the process that has the upload until the other has taken the reload's socket.
-            key = "Object.values(sessionStorage)[0]"
-            workers = sorted(psutil.Process(server.pid).children(), key=lambda each: each.pid)
-            holder = visitor.page.evaluate(key)[0]
-            workers[int(holder)].suspend()
-            try:
-                visitor.page.reload()
-                visitor.sees("Working…")
-            finally:
-                workers[int(holder)].resume()
-            visitor.until(lambda: visitor.source("density-fit-0") == drawn)
-            assert visitor.page.evaluate(key)[0] != holder
+            # Each of two processes deals its pages out in turn, so three reloads at the most reach the other one.
+            holders = {process_of(visitor)}
+            for _ in range(3):
+                if len(holders) == 1:
+                    visitor.page.reload()
+                    visitor.until(lambda: visitor.source("density-fit-0") == drawn)
+                    holders.add(process_of(visitor))
+                    token = re.search(r'"token":"([^"]+)"', visitor.page.content())[1]
+                    assert get_token_payload(token)[BUILDER] == process_of(visitor)
+            assert holders == {0, 1}
+            expect(visitor.page.locator(".formula svg").first).to_be_attached()  # MathJax came late, through the proxy.
             assert faults_in(server.log()) == []
             visitor.close()
     visitor.forgive("502")

@@ -48,5 +48,6 @@ def test_scripts_come_and_others_are_answered_while_a_page_is_built(ask, monkeyp
     page = early + response.read().decode()
     scripts = re.findall(r'<script type="text/javascript" src="(.*?)"', page)
     assert "embed_items" in page and page.count("<!DOCTYPE") == page.count("esms-options") == 1
+    assert "bokeh-mathjax" in early and not any("bokeh-mathjax" in script for script in scripts)
     assert len(scripts) == len(set(scripts)) == early.count(" src=")
     assert [model.esm for model, _ in built[0]._models.values()] == [imported]

@@ -76,6 +76,17 @@ def test_bokehjs_still_reads_css_overrides_where_we_skip_them():
     assert "_get_css_value(name) {" in module and "exports.VisualProperties =" in module
 
 
+def test_bokehjs_can_still_be_given_mathjax_late():
+    core, widgets = ((bokehjs_path() / "js" / name).read_text("utf-8") for name in ("bokeh.js", "bokeh-widgets.js"))
+    provider = core.split("/* models/text/providers.js */")[1].split("/* core/")[0]
+    assert "exports.default_provider = new BundleProvider()" in provider and "async fetch()" in provider
+    assert "has_math_disabled() {" in widgets and "rerender() {" in core
+
+
+def test_panel_still_collects_garbage_under_the_name_that_we_cancel():
+    assert "schedule_task('gc.collect'" in Path(pn.io.document.__file__).read_text(encoding="utf-8")
+
+
 def test_the_dashboard_touches_no_private_part_anywhere_else():
     sources = {file: file.read_text(encoding="utf-8") for file in Path(internals.__file__).parents[1].rglob("*.py")}
     del sources[Path(internals.__file__)]

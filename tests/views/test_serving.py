@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+from threading import Lock
 from types import SimpleNamespace
 
 import pandas as pd
@@ -16,7 +17,7 @@ import smoothers as sm
 from views.cli import main
 from views.data.own import Original, Own, read_served, simulated
 from views.data.upload import Transfer
-from views.serving import addresses, lockers, memory, shares
+from views.serving import addresses, lockers, memory, shares, warming
 from views.session.tab import Slip
 from views.sharing.links import Link
 from views.shell import Shell
@@ -121,6 +122,27 @@ def test_a_sweep_hands_back_what_arrow_keeps(monkeypatch):
     monkeypatch.setattr(pa, "default_memory_pool", lambda: SimpleNamespace(release_unused=lambda: released.append(1)))
     memory.sweep()
     assert released
+
+
+def test_a_sweep_waits_until_nobody_is_dragging(monkeypatch):
+    order = []
+    monkeypatch.setattr(memory.turns, "give_way", lambda *_: order.append("lull"))
+    monkeypatch.setattr(memory, "sweep", lambda: order.append("sweep"))
+    monkeypatch.setattr(memory, "_PENDING", Lock())
+    monkeypatch.setattr(memory, "Timer", lambda _, action: SimpleNamespace(start=action))
+    memory.sweep_soon()
+    assert order[-2:] == ["lull", "sweep"]
+
+
+def test_the_warm_up_starts_when_a_page_settles_before_its_tab_says_hello(monkeypatch):
+    started = []
+    monkeypatch.setattr(warming, "start", lambda: started.append(True))
+    shell = Shell(Link("curve"))
+    shell.store.param.trigger("settled")
+    assert not started
+    shell.store.in_browser = True
+    shell.store.param.trigger("settled")
+    assert started
 
 
 def test_visitors_share_the_served_rows_and_nothing_else():

@@ -3,7 +3,6 @@
 import asyncio
 import json
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
@@ -13,7 +12,7 @@ from panel.io.application import Application
 from panel.io.document import init_doc
 from panel.io.resources import Resources, bundle_resources
 from panel.io.server import DocHandler
-from panel.io.state import set_curdoc, state
+from panel.io.state import set_curdoc
 
 from ..data.own import Own
 from ..shell import create_app
@@ -46,10 +45,8 @@ class Dashboard(Application):
         init_doc(doc)
 
     async def on_session_destroyed(self, session_context: Any) -> None:
-        """Panel would collect the garbage in five seconds, whoever is dragging. `memory` waits for a lull."""
         await super().on_session_destroyed(session_context)
-        with suppress(KeyError):
-            state.cancel_task("gc.collect")
+        internals.cancel_collection()
 
 
 def _fill(served: Own | None, document: Document) -> None:

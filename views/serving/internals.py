@@ -4,6 +4,7 @@ pyproject.toml caps their versions, and tests/views/test_internals.py fails when
 """
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import panel as pn
@@ -71,6 +72,12 @@ def drop_orphaned_changes() -> None:
     if (document := pn.state.curdoc) is not None:
         held = document.callbacks._held_events
         held[:] = [event for event in held if getattr(event, "model", event).document is document]
+
+
+def cancel_collection() -> None:
+    """Panel collects the garbage five seconds after a session ends, whoever is dragging. `memory` waits for a lull."""
+    with suppress(KeyError):
+        pn.state.cancel_task("gc.collect")
 
 
 def answer_at_once(widget: Any) -> None:
