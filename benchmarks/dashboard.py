@@ -18,6 +18,7 @@ from tests.browser.driver import Visitor, launch, panel_serve, running, smoother
 _BARE = Path(__file__).with_name("bare_page.py")
 _FRAMED = _BARE.with_name("framed_page.py")
 _AS_INSTALLED = {"SMOOTHERS_WARM_UP": "1"}  # The tests' servers go without.
+_STEPS, _STEP = 15, 7  # Of a drag, the first two to warm up; and the pixels that reach any slider's next value.
 _IDLE = 10  # Percent of a core.
 _SLIDERS = (  # The symbol, the page, the model, the slider's label, and a source that it must change.
     ("h", "curve", "rsw-2", "Bandwidth h", "curve-fit-0"),
@@ -51,22 +52,17 @@ _PLOTTED = """(name) => {
 }"""
 
 
-def _drag(visitor: Visitor, handle: Any, source: str) -> float:
-    """The median seconds to repaint, over a drag in which every position is new."""
-    page = visitor.page
-    page.wait_for_timeout(3000)
-    box = handle.bounding_box()
+def _drag(visitor: Visitor, handle: Any, source: str) -> Iterator[float]:
+    """The seconds to repaint at each step of a drag, in which every position is new."""
+    page, box = visitor.page, handle.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
-    times = []
-    for step in range(1, 16):
+    for step in range(1, _STEPS + 1):
         page.evaluate(_ARM, source)
-        page.mouse.move(x + 7 * step, y)
-        times.append(page.evaluate("window.repainted") / 1000)
+        page.mouse.move(x + _STEP * step, y)
+        yield page.evaluate("window.repainted") / 1000
         page.wait_for_timeout(120)
-    page.mouse.up()
-    return statistics.median(times[2:])
 
 
 def _wait_until_idle(visitor: Visitor, server: Any) -> None:
@@ -83,14 +79,19 @@ def sliders() -> Iterator[Row]:
         browser = launch(playwright)
         for symbol, page, model, label, source in _SLIDERS:
             for n, size in ((1000, "10³"), (10**6, "10⁶")):
-                visitor = Visitor(browser, bare.url)
-                visitor.page.goto(bare.url)
-                theirs = _drag(visitor, visitor.page.get_by_role("slider"), "bare")
-                visitor.close()
+                peer = Visitor(browser, bare.url)
+                peer.page.goto(bare.url)
                 visitor = Visitor(browser, ours.url).open(page, model=model, n=n)
                 _wait_until_idle(visitor, ours)
-                mine = _drag(visitor, visitor.page.get_by_role("slider", name=label).locator(".."), source)
+                visitor.page.wait_for_timeout(3000)
+                drags = (
+                    _drag(visitor, visitor.page.get_by_role("slider", name=label).locator(".."), source),
+                    _drag(peer, peer.page.get_by_role("slider"), "bare"),
+                )
+                steps = list(zip(*drags, strict=True))[2:]  # In turn, so that both meet the same disturbances.
+                mine, theirs = map(statistics.median, zip(*steps, strict=True))
                 visitor.close()
+                peer.close()
                 yield within(f"{symbol}, n = {size}", mine, "Bare page", theirs, 1.2, right=not visitor.faults)
 
 

@@ -78,7 +78,8 @@ def rows() -> Iterator[Row]:
         subprocess.run(["tar", "-x"], input=archive, cwd=release, check=True)
         for name, options in _LAYOUTS.items():
             content = frame.to_csv(index=False, na_rep="NA", **options).encode()
-            ours, theirs = _cpu_seconds(content, _ROOT), _cpu_seconds(content, release)
+            turns = [[_cpu_seconds(content, tree) for tree in (_ROOT, release)] for _ in range(_ROUNDS)]
+            ours, theirs = np.min(turns, axis=0)
             same = np.array_equal(sm.read_table(content).frame["y"], frame["y"], equal_nan=True)
             yield within(f"10⁶ rows, {name}", ours, _RELEASE, theirs, 1, "the same values", same)
     far, near = _workbook("Z1048576"), _workbook()

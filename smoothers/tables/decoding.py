@@ -47,7 +47,7 @@ def decode(content: bytes, reading: Reading) -> bytes:
             reading.note("encoding", f"{lost:,} of the characters are not valid {encoding}, and show as \ufffd.")
         content = text.encode("utf-8", "replace")
     reading.format = encoding.upper()
-    content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
+    content = (content if content.isascii() else content.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x00\x1a")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     head = re.sub(rb"\x00+", b"\x00", content[:4000])  # Instruments pad their fields with runs of zero bytes.

@@ -140,9 +140,14 @@ def _kept(body: list[str], delimiter: str) -> int:
     return max(Counter(map(len, rows)).values(), default=0)
 
 
+def _has_odd_quote(content: bytes) -> bool:
+    """Most large files have no quotes, and looking for one is ten times as quick as counting."""
+    return b'"' in content and content.count(b'"') % 2 == 1
+
+
 def _regular(content: bytes, lines: list[str], delimiter: str, width: int) -> Grid | None:
     """The quick way, for a file whose rows are all of one length below any titles."""
-    if content.count(b'"') % 2 or f'{delimiter} "'.encode() in content[:_HEAD_BYTES]:
+    if _has_odd_quote(content) or f'{delimiter} "'.encode() in content[:_HEAD_BYTES]:
         return None
     top = [_sample([line], delimiter)[0] for line in lines[:_SNIFFED_LINES]]
     skipped = max((k + 1 for k, row in enumerate(top) if row and len(row) != width), default=0)
@@ -168,7 +173,7 @@ def _regular(content: bytes, lines: list[str], delimiter: str, width: int) -> Gr
 def _irregular(content: bytes, delimiter: str, reading: Reading, quoting: bool = True) -> Grid:
     records = _records(io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="\n"), delimiter, quoting)
     parts, rows, width = [], 0, 0
-    is_unclosed = quoting and content.count(b'"') % 2
+    is_unclosed = quoting and _has_odd_quote(content)
     try:
         while batch := list(islice(records, 20_000)):
             rows, width = rows + len(batch), max(width, *map(len, batch))
