@@ -145,8 +145,9 @@ export function render({model, view}) {
   const answers = {
     welcome: ({key}) => {
       stored(key)
-      if (window.heldBackMathJax) loadMathJax(window.heldBackMathJax) // The first plot is on show by now.
+      const src = window.heldBackMathJax // The first plot is on show by now. If this fails, the next session retries.
       window.heldBackMathJax = null
+      if (src) loadMathJax(src, () => (window.heldBackMathJax = src))
     },
     address: ({query, table, moves}) => {
       if (moves !== session.moves) return // It is for an entry that the visitor has since left.

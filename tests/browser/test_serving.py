@@ -142,13 +142,18 @@ def test_the_printed_address_and_each_form_of_origin_work(address, host):
             assert not opens_socket(server.url, origin, page), origin
 
 
-def test_explore_serves_a_frame_at_a_secret_address(arrive):
+def test_explore_serves_a_frame_at_a_secret_address_and_formulas_follow(arrive):
     frame = sm.load_example("nile").set_index("year").rename(columns={"flow_1e8_m3": 7})
     dashboard = sm.explore(frame, name="river", show=False, block=False)
     try:
         frame.iloc[:] = 0
-        visitor = arrive(dashboard.url).open("curve")
+        visitor, held = arrive(dashboard.url), []
+        visitor.page.route("**/bokeh-mathjax*", lambda route: held.append(route))
+        visitor.page.goto(f"{dashboard.url}?page=curve", wait_until="commit")
         visitor.sees("7 falls")
+        visitor.sees("displaystyle")  # The plot and the steps have come without MathJax, which then catches up.
+        visitor.until(lambda: held)[0].continue_()
+        expect(visitor.page.locator(".formula svg").first).to_be_attached()
         assert visitor.chosen("Data") == "Your data: river"
         with pytest.raises(urllib.error.HTTPError, match="404"):
             DIRECT.open(dashboard.url.rsplit("/", 2)[0])

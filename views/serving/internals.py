@@ -31,12 +31,12 @@ Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value =
 
 # Bokeh looks for MathJax once, as the first widget appears. This loads it later, and has the formulas written again.
 LOAD_MATHJAX = """
-function loadMathJax(src) {
+function loadMathJax(src, onerror) {
   const onload = async () => {
     await Bokeh.require("models/text/providers").default_provider.fetch()
     for (const view of Bokeh.index.query((view) => view.has_math_disabled?.() === false)) view.rerender()
   }
-  document.head.append(Object.assign(document.createElement("script"), {src, onload}))
+  document.head.append(Object.assign(document.createElement("script"), {src, onload, onerror}))
 }
 """
 
