@@ -85,7 +85,7 @@ def rows() -> Iterator[Row]:
     yield _importing()
     with peers.r_session() as r:
         for (n, size), rounds, target in zip(_SIZES.items(), (200, 200, 10), (2, 5, 15), strict=True):
-            ours, theirs, floor = race("rsw-2", n, rounds, [regression("dpi"), r("dpill"), peers.binning_pass])
+            ours, floor, theirs = race("rsw-2", n, rounds, [regression("dpi"), peers.binning_pass, r("dpill")])
             work = f"`dpi` and 401 points, n = {size}"
             yield faster(
                 work, seconds(ours), "R `dpill` + `locpoly`", seconds(theirs), target, *_same_h(ours, theirs, 0.015)

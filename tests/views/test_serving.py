@@ -172,7 +172,7 @@ def test_explore_refuses_what_is_no_table(given, words):
 def test_after_warming_up_no_page_needs_more_compiled_code():
     """In a process of its own, where nothing else has loaded any."""
     code = """
-import gc
+import gc, sys
 from numba.core.dispatcher import Dispatcher
 from views.serving.warming import visit_every_page
 from views.sharing.links import Link
@@ -187,6 +187,9 @@ for source in ({"example": "air_quality"}, {"model": "yt-2", "n": 3000}):
     shell = Shell(Link("curve", source))
     for page in PAGES:
         shell.open(page)
+page = Shell(Link("density", {"model": "exponential", "n": 100_000})).store.shown
+page.extras(page.result)
+assert "scipy.stats" in sys.modules  # The Lab's ranking takes most of a second to import it.
 assert before and loaded() == before, loaded() - before
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

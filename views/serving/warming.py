@@ -15,6 +15,7 @@ VARIABLE = "SMOOTHERS_WARM_UP"  # "0" turns this off.
 _STARTED = Lock()
 _LARGE = 50_000  # Rows, enough for every page to take its path for large samples.
 _SAMPLES = (("curve", "rsw-2"), ("density", "exponential"), ("surface", "yt-1"), ("averages", "partially-linear"))
+_FEW_REPLICATIONS = 10  # Enough to rank the selectors.
 _LOG = logging.getLogger("smoothers")
 
 
@@ -74,7 +75,6 @@ def visit_every_page() -> None:
     from panel.io.state import set_curdoc
 
     from ..data.own import read_served
-    from ..pages.base import AnalysisPage
     from ..sharing.links import Link
     from ..shell import LANDING, PAGES, Shell
 
@@ -84,16 +84,35 @@ def visit_every_page() -> None:
             shell.open(key)
         Shell(Link(LANDING), read_served(sm.example_path("penguins"))).close()
         for page in shell.pages.values():
-            if isinstance(page, AnalysisPage) and page.result is not None:
-                page.extras(page.result)
-                for make in page.diagnostics(page.result).values():
-                    make(page.result)
+            _open_every_tab(page)
         for name, example in sm.EXAMPLES.items():
             for key in example["pages"]:
                 shell.open(key, {"example": name})
         for key, model in _SAMPLES:
             shell.open(key, {"model": model, "n": _LARGE})
+        _open_every_tab(shell.pages["density"])  # They summarise a large sample more finely than its plot does.
         shell.close()
+    _run_a_study()
+
+
+def _open_every_tab(page: object) -> None:
+    from ..pages.base import AnalysisPage
+
+    if isinstance(page, AnalysisPage) and page.result is not None:
+        page.extras(page.result)
+        for make in page.diagnostics(page.result).values():
+            make(page.result)
+
+
+def _run_a_study() -> None:
+    """The Lab starts none without a browser."""
+    from ..pages.lab.pictures import pictures_of
+    from ..pages.lab.summary import report
+
+    study = sm.run_study("rsw-2", ["rot", "dpi", "ste"], replications=_FEW_REPLICATIONS)
+    report(study, finished=True)
+    for picture in pictures_of(study).values():
+        sm.plots.prepare(picture.draw(study))
 
 
 def _end_with_server() -> None:
