@@ -4,6 +4,7 @@ Each drawing function gives a `Figure`. `plot` turns that, or a result itself, i
 writes it to a file. HoloViews is loaded only when something is rendered.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from smoothers.plots import marks, palette
@@ -41,23 +42,23 @@ from smoothers.plots.variance import (
 
 if TYPE_CHECKING:
     from smoothers.plots.live import Live, prepare, warm_up
+    from smoothers.plots.patterns import keep_on_disk
 
 __all__ = [
     "FORMATS", "MAIN_HEIGHT", "SMALL_HEIGHT", "Axis", "Chart", "Figure", "Live", "LocalView", "Plane", "Relief",
     "as_plotly", "average", "bandwidth", "bandwidth_against_m", "bandwidth_equation", "bandwidths_and_fit",
     "bias_and_variance", "bokeh_scripts", "both_rules", "boundary", "cross_validation", "curve", "density",
     "density_cross_validation", "difference",
-    "error_profiles", "estimated_error", "figure", "ingredients", "marks", "palette",
+    "error_profiles", "estimated_error", "figure", "ingredients", "keep_on_disk", "marks", "palette",
     "pilot", "pilot_bias", "pilot_blocks", "pilot_curvature", "plot", "prepare", "residuals", "save", "significance",
     "slope", "stable_variance", "study_colours", "study_fits", "study_spreads", "study_surfaces",
     "study_variance", "study_variance_boxes", "surface", "thumbnail", "to_bytes", "warm_up",
 ]  # fmt: skip
+_FOR_PAGES = {"Live": "live", "prepare": "live", "warm_up": "live", "keep_on_disk": "patterns"}
 
 
 def __getattr__(name: str) -> Any:
     """What only a served page needs loads on first use, since it imports Bokeh."""
-    if name in ("Live", "prepare", "warm_up"):
-        from smoothers.plots import live
-
-        return getattr(live, name)
+    if name in _FOR_PAGES:
+        return getattr(import_module(f"smoothers.plots.{_FOR_PAGES[name]}"), name)
     raise AttributeError(f"module 'smoothers.plots' has no attribute {name!r}")

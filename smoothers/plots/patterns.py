@@ -1,7 +1,7 @@
 """Empty Bokeh plots, as HoloViews renders them, for pages to copy and fill.
 
 HoloViews takes most of a second to load and about 50 ms to render each layer, which no visit or slider can afford. So
-it renders each arrangement of marks once, with no data and no words, and the result is kept in memory and on disk.
+it renders each arrangement of marks once, with no data and no words, and the result is kept.
 """
 
 import hashlib
@@ -37,6 +37,7 @@ _STAND_INS = {  # HoloViews allows for holes only if it sees one, and for colour
     "image": np.eye(2),
 }
 _FILES = 4096  # At the most, of about 10 kB each. Two outlines that share a file take turns in it.
+_folder: Path | None = None
 
 
 class Outline:
@@ -90,11 +91,22 @@ class Pattern:
         return [self._copied(item, copies) for item in value] if isinstance(value, list) else value
 
 
+def keep_on_disk() -> None:
+    """Keep patterns for later processes, beside the compiled loops.
+
+    It is for a server. In a user's own process, their HoloViews defaults would find their way into the files.
+    """
+    global _folder
+    _folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__")) / "plots"
+
+
 @lru_cache(maxsize=128)
 def pattern_for(outline: Outline) -> Pattern:
     """The disk is only a cache: a file that is missing, damaged or out of date is rendered again."""
+    if _folder is None:
+        return Pattern(_rendered(outline))
     key = repr(outline.key)
-    file, stamp = _folder() / f"{int(_digest(key), 16) % _FILES}.json", _digest(key + _renderer())
+    file, stamp = _folder / f"{int(_digest(key), 16) % _FILES}.json", _digest(key + _renderer())
     with suppress(Exception):
         written, models = json.loads(file.read_text(encoding="utf-8"))
         if written == stamp:
@@ -104,11 +116,6 @@ def pattern_for(outline: Outline) -> Pattern:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(serialize_json([stamp, Serializer(deferred=False).encode(pattern.copy())]), encoding="utf-8")
     return pattern
-
-
-def _folder() -> Path:
-    """Beside the compiled loops."""
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__")) / "plots"
 
 
 @cache

@@ -21,7 +21,8 @@ FIGURES = {
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(patterns, "_folder", lambda: tmp_path / "plots")
+    monkeypatch.setattr(patterns, "_folder", None)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     return tmp_path / "plots"
 
 
@@ -42,6 +43,7 @@ def sent_by_a_new_process(figure):
 @pytest.mark.parametrize("name", FIGURES)
 def test_a_kept_pattern_gives_the_same_plot_without_holoviews(name, renderings):
     figure = FIGURES[name]()
+    plots.keep_on_disk()
     fresh = sent_by_a_new_process(figure)
     assert len(renderings) == len(figure.charts)
     assert sent_by_a_new_process(figure) == fresh and len(renderings) == len(figure.charts)
@@ -50,6 +52,7 @@ def test_a_kept_pattern_gives_the_same_plot_without_holoviews(name, renderings):
 @pytest.mark.parametrize("trouble", ["damaged", "another version", "no room"])
 def test_a_file_that_will_not_do_is_rendered_again(trouble, folder, renderings, monkeypatch):
     figure = FIGURES["dates"]()
+    plots.keep_on_disk()
     fresh = sent_by_a_new_process(figure)
     (file,) = folder.iterdir()
     if trouble == "damaged":
@@ -57,5 +60,9 @@ def test_a_file_that_will_not_do_is_rendered_again(trouble, folder, renderings, 
     elif trouble == "another version":
         monkeypatch.setattr(patterns, "_renderer", lambda: "another")
     else:
-        monkeypatch.setattr(patterns, "_folder", lambda: file / "plots")
+        monkeypatch.setattr(patterns, "_folder", file / "plots")
     assert sent_by_a_new_process(figure) == fresh and len(renderings) == 2
+
+
+def test_a_users_own_process_keeps_nothing(folder):
+    assert sent_by_a_new_process(FIGURES["dates"]()) and not folder.exists()

@@ -75,10 +75,13 @@ def serve(
     gc.disable()  # Imports make no garbage to speak of, and searching for it takes a tenth of their time.
     from bokeh.settings import settings
 
+    from smoothers import plots
+
     from . import arrivals, lockers, password, warming  # noqa: F401
     from .usher import Usher
 
     settings.perform_document_validation.set_value(False)  # It walks every visitor's page a dozen times, for a log.
+    plots.keep_on_disk()
     memory.prepare()
     gc.enable()
     sys.setswitchinterval(0.0005)  # Beside a study, a page's thread would wait 5 ms for the GIL after each array call.
