@@ -31,6 +31,11 @@ _LARGEST_EXPONENT = 700.0  # Of e, in a float.
 _SPARE_ROWS = 4  # Beyond one for each predictor: a line, a left-out row, and some noise to measure.
 
 
+def usable_rows(predictors: Sequence[Column], response: Column, **by_row: Any) -> Rows:
+    """The complete rows, if they are enough for a regression. ``by_row`` are the options of `check_rows`."""
+    return check_rows([*predictors, response], minimum=min(len(predictors), MAX_PREDICTORS) + _SPARE_ROWS, **by_row)
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """Complete rows, each column with mean 0 and sd 1. Selectors work in these units.
@@ -53,15 +58,9 @@ class Sample:
     def of(cls, x: Any, y: Any, *, weights: Any = None, frequencies: Any = None, clusters: Any = None) -> "Sample":
         """Check, clean and standardise what the user passed."""
         predictors, response = as_columns(x, "x"), as_column(y, "y")
-        d = len(predictors)
-        rows = check_rows(
-            [*predictors, response],
-            minimum=min(d, MAX_PREDICTORS) + _SPARE_ROWS,
-            weights=weights,
-            frequencies=frequencies,
-            clusters=clusters,
+        return cls.of_rows(
+            usable_rows(predictors, response, weights=weights, frequencies=frequencies, clusters=clusters)
         )
-        return cls.of_rows(rows)
 
     @classmethod
     def of_rows(cls, rows: Rows) -> "Sample":

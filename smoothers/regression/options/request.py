@@ -11,12 +11,11 @@ import pandas as pd
 from smoothers.core.columns import HOURS_PER_DAY, Column, as_column, as_columns, as_labels, as_pandas
 from smoothers.core.errors import DataError
 from smoothers.core.points import as_period
-from smoothers.core.rows import Rows, check_rows
+from smoothers.core.rows import Rows
 from smoothers.regression.options.links import LINKS
-from smoothers.regression.sample import MAX_PREDICTORS
+from smoothers.regression.sample import usable_rows
 
 ERRORS, OUTCOMES = ("independent", "serial"), tuple(LINKS)
-_SPARE_ROWS = 4  # Beyond one for each predictor: a line, a left-out row, and some noise to measure.
 _NEGATION = re.compile(r"(no|n|false|f|nein|non)$|(no|not|non|never|did not|didn't)[ _-]|(un|non)\w{4}", re.IGNORECASE)
 
 
@@ -108,9 +107,9 @@ class Request:
 
     def rows(self) -> tuple[Rows, str | None]:
         """The complete rows, with a binary y as 0 and 1; and the value that the 1 stands for."""
-        rows = check_rows(
-            [*self.predictors, self.response],
-            minimum=min(len(self.predictors), MAX_PREDICTORS) + _SPARE_ROWS,
+        rows = usable_rows(
+            self.predictors,
+            self.response,
             weights=self.weights,
             frequencies=self.frequencies,
             clusters=self.clusters,
